@@ -1,0 +1,1 @@
+"""Laws, models and exact algebra. Private: import the public names from `symqueue`."""

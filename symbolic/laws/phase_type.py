@@ -1,0 +1,116 @@
+"""The time until a finite Markov chain is absorbed."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, Self
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.polys.matrices import DomainMatrix
+
+from symqueue.symbolic.conditions import Requirement, nonnegative, probabilities
+from symqueue.symbolic.distribution import Distribution
+from symqueue.symbolic.errors import InputError, shown
+from symqueue.symbolic.exact import listed, reals
+from symqueue.symbolic.measure import density_from_tail
+from symqueue.symbolic.phases import MAX_PHASES, Phases, closure, exponential
+
+_MOST_SYMBOLIC_PHASES = 4
+_MOST_RATIONAL_PHASES = 30
+
+
+class PhaseType(Distribution):
+    """The phase-type law with these `initial` probabilities and this `generator` of the transient phases."""
+
+    def __new__(cls, initial: Any, generator: Any) -> Self:
+        start = reals(initial, "initial")
+        if len(start) > MAX_PHASES:
+            raise InputError(f"a law with {len(start)} phases is past the limit of {MAX_PHASES}")
+        rows = listed(generator.tolist() if hasattr(generator, "tolist") else generator, "generator")
+        matrix = sp.Tuple(*(reals(row, "a row of generator") for row in rows))
+        if {len(matrix), *map(len, matrix)} != {len(start)}:
+            raise InputError(f"generator must be {len(start)} by {len(start)}, like initial, got {shown(matrix)}")
+        return cls._build(start, matrix)
+
+    @property
+    def initial(self) -> sp.Tuple:
+        """The probability of starting in each phase."""
+        return self.args[0]
+
+    @property
+    def generator(self) -> sp.ImmutableMatrix:
+        """The transition rates among the transient phases."""
+        return sp.ImmutableMatrix(self.args[1])
+
+    @cached_property
+    def _all_phases(self) -> Phases:
+        entries = {(i, j): rate for i, row in enumerate(self.args[1]) for j, rate in enumerate(row) if rate != 0}
+        return Phases(tuple(self.initial), entries)
+
+    def _requirements(self) -> Iterator[Requirement]:
+        yield from probabilities(self.initial, "initial")
+        entries = self._all_phases.generator
+        for (i, j), rate in entries.items():
+            if i != j:
+                yield nonnegative(rate, f"generator[{i}][{j}], which is off the diagonal,")
+        exits = [-sp.expand(sp.Add(*row)) for row in self.args[1]]
+        for i, rate in enumerate(exits):
+            yield Requirement(rate >= 0, f"row {i} of generator must sum to 0 or less, got {shown(-rate)}")
+        leaving = closure({i for i, rate in enumerate(exits) if rate != 0}, [(j, i) for i, j in entries])
+        trapped = sorted(set(range(len(exits))) - leaving)
+        yield Requirement(not trapped, f"generator never ends from the phases {shown(trapped)}: no exit can be reached")
+        if self.args[1].free_symbols and len(exits) <= _MOST_SYMBOLIC_PHASES:
+            yield Requirement(sp.factor((-self.generator).det()) > 0, "generator must not be singular")
+
+    def _phases(self) -> Phases:
+        return self._all_phases.reachable()
+
+    def _resolvent(self, theta: sp.Expr, power: int) -> sp.Expr | None:
+        """α (θ - T)^-power 1, where that is small enough to be worth writing out."""
+        phases = self._phases()
+        is_rational = theta.is_Rational and all(entry.is_Rational for entry in phases.generator.values())
+        if phases.size > (_MOST_RATIONAL_PHASES if is_rational else _MOST_SYMBOLIC_PHASES):
+            return None
+        initial, generator = phases.matrices()
+        if is_rational:
+            inverse = DomainMatrix.from_Matrix(theta * sp.eye(phases.size) - generator).to_field().inv()
+            return sum(initial * (inverse**power).to_Matrix())
+        variable = sp.Dummy() if theta != 0 else theta
+        shifted = variable * sp.eye(phases.size) - generator
+        numerator = sp.expand(sum(initial * shifted.adjugate(method="berkowitz") ** power))
+        return sp.factor(numerator / shifted.det(method="berkowitz") ** power).subs(variable, theta)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr | None:
+        value = self._resolvent(sp.S.Zero, int(n)) if n.is_Integer and n <= 8 else None
+        return None if value is None else sp.factorial(n) * value
+
+    def _lst(self, theta: sp.Expr) -> sp.Expr | None:
+        tail = self._resolvent(theta, 1)
+        return None if tail is None else 1 - theta * tail
+
+    def _tail_transform(self, theta: sp.Expr) -> sp.Expr:
+        tail = self._resolvent(theta, 1)
+        return super()._tail_transform(theta) if tail is None else tail
+
+    def _converges(self, theta: sp.Expr) -> Boolean:
+        phases = self._phases()
+        if phases.size > (_MOST_SYMBOLIC_PHASES if theta.free_symbols or self.free_symbols else _MOST_RATIONAL_PHASES):
+            return theta >= 0
+        # θ - T has a non-negative inverse exactly if its leading minors are positive.
+        shifted = theta * sp.eye(phases.size) - phases.matrices()[1]
+        return sp.And(*(shifted[:k, :k].det(method="domain-ge") > 0 for k in range(1, phases.size + 1)))
+
+    def _sf(self, x: sp.Expr) -> sp.Expr | None:
+        if x == 0 or self._phases().size > 2:
+            return sp.S.One if x == 0 else None
+        initial, generator = self._phases().matrices()
+        survival = exponential(generator, x)
+        return None if survival is None else sum(initial * survival)
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr | None:
+        if x == 0:
+            return -sp.Add(*(self.initial[i] * rate for (i, _), rate in self._all_phases.generator.items()))
+        return density_from_tail(self._sf, x)
+
+    def _support(self) -> tuple[sp.Expr, sp.Expr]:
+        return sp.S.Zero, sp.oo
