@@ -1,0 +1,1 @@
+"""Digits for expressions, the solvers, and simulation. Private: import the public names from `symqueue`."""

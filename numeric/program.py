@@ -1,0 +1,287 @@
+"""Compile an expression into steps of ball arithmetic, which run at whatever precision is current."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom
+
+from symqueue.numeric import elementary, polynomial_roots
+from symqueue.numeric.balls import (
+    Number,
+    Real,
+    Undecided,
+    as_integer,
+    as_real,
+    from_rational,
+    is_infinite,
+    sign,
+    to_rational,
+)
+from symqueue.numeric.precision import estimated, proof_is_required, working
+from symqueue.numeric.solvers import no_solver, try_solvers
+from symqueue.symbolic.algebra import is_zero
+from symqueue.symbolic.errors import InputError, NoMethodError, PrecisionError, UndefinedError, shown
+from symqueue.symbolic.growth import substituted
+from symqueue.symbolic.measure import Measure
+
+MAX_SUM_TERMS = 1_000_000
+
+Point = Mapping[sp.Symbol, fmpq | sp.Expr]
+"""Exact values for symbols. Rationals come as `fmpq`, which keeps SymPy out of the inner loop."""
+
+_COMPARISONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+class Program:
+    """An expression or a condition. Each distinct part is computed once; a part with no symbol, once per precision."""
+
+    def __init__(self, expression: sp.Basic) -> None:
+        self._slots: dict[sp.Basic, int] = {}
+        self._varies: list[bool] = []
+        self._fixed_steps: list[tuple[int, Callable[..., Any], list[int]]] = []
+        self._varying_steps: list[tuple[int, Callable[..., Any], list[int]]] = []
+        self._fixed_values: dict[tuple[int, bool], tuple[list[Any], list[str]]] = {}
+        self._new_slot(varies=True)  # slot 0 holds the point
+        self._result = self._compile(expression)
+
+    def __call__(self, point: Point | None = None) -> Any:
+        values = self._start()
+        values[0] = point
+        for slot, step, inputs in self._varying_steps:
+            values[slot] = step(*[values[i] for i in inputs])
+        return values[self._result]
+
+    def _start(self) -> list[Any]:
+        key = ctx.prec, proof_is_required()
+        if key not in self._fixed_values:
+            values: list[Any] = [None] * len(self._varies)
+            with working(ctx.prec) as attempt:
+                for slot, step, inputs in self._fixed_steps:
+                    values[slot] = step(*[values[i] for i in inputs])
+            if len(self._fixed_values) > 16:
+                self._fixed_values.clear()
+            self._fixed_values[key] = values, attempt.estimates
+        values, estimates = self._fixed_values[key]
+        for part in estimates:
+            estimated(part)
+        return values.copy()
+
+    def _new_slot(self, varies: bool) -> int:
+        self._varies.append(varies)
+        return len(self._varies) - 1
+
+    def _compile(self, node: sp.Basic) -> int:
+        if node not in self._slots:
+            step, operands = _step_for(node)
+            if operands is not None:
+                inputs = [self._compile(operand) for operand in operands]
+            elif node.free_symbols:
+                inputs = [0]
+            else:
+                step, inputs = partial(step, {}), []
+            varies = any(self._varies[i] for i in inputs)
+            self._slots[node] = slot = self._new_slot(varies)
+            (self._varying_steps if varies else self._fixed_steps).append((slot, step, inputs))
+        return self._slots[node]
+
+
+def _step_for(node: sp.Basic) -> tuple[Callable[..., Any], tuple[sp.Basic, ...] | None]:
+    """A function and the expressions that it is applied to; None if it takes the whole point instead."""
+    if node.is_Rational:
+        return partial(fmpq, int(node.p), int(node.q)), ()
+    if node.is_Symbol:
+        return partial(_look_up, node), None
+    if isinstance(node, BooleanAtom):
+        return partial(bool, node), ()
+    if not node.args and node in elementary.CONSTANTS:
+        return elementary.CONSTANTS[node], ()
+    if node is sp.nan or node is sp.zoo:
+        raise UndefinedError("division by zero" if node is sp.zoo else "the expression is undefined, as 0/0 is")
+    if type(node) in elementary.FUNCTIONS:
+        return elementary.FUNCTIONS[type(node)], node.args
+    if isinstance(node, Measure):
+        if node._subject.free_symbols:
+            return partial(_substituted, node, node.free_symbols), None
+        return partial(measure, type(node), node._subject), node.args[1:]
+    if isinstance(node, sp.hyper):
+        return partial(elementary.hypergeometric, len(node.ap)), (*node.ap, *node.bq, node.argument)
+    if isinstance(node, sp.CRootOf):
+        return partial(polynomial_roots.indexed_root, node), ()
+    for kind, build in _COMPOUNDS.items():
+        if isinstance(node, kind):
+            return build(node), None
+    raise NoMethodError(f"there is no method with a controlled error for {type(node).__name__}: {shown(node)}")
+
+
+def value_of(expression: sp.Expr) -> Number:
+    """An expression with no symbols, at the current precision. Solvers read their parameters through this."""
+    return from_rational(expression) if expression.is_Rational else compiled(expression)()
+
+
+def real_of(expression: sp.Expr) -> Real:
+    return as_real(value_of(expression), shown(expression) if not expression.is_Rational else "")
+
+
+compiled = lru_cache(maxsize=256)(Program)
+
+
+def measure(node: type[Measure], subject: Any, *arguments: Number) -> Number:
+    """A measure of a concrete subject at numbers or balls, by its solver."""
+    if not subject._is_concrete:
+        raise InputError(f"{shown(subject)} rests on an abstract law; put a concrete one in its place with subs")
+    require(subject._needs, {})
+    if node._below_zero is not None:
+        arguments = (as_real(arguments[0], "x"), *arguments[1:])
+        if is_infinite(arguments[0]):
+            return value_of(node(subject, sign(arguments[0]) * sp.oo, *map(to_rational, arguments[1:])))
+        if sign(arguments[0]) < 0:
+            return fmpq(node._below_zero)
+    if arguments and all(isinstance(argument, fmpq) for argument in arguments) and arguments[0] in (0, 1):
+        closed = node._closed_form(subject, *map(to_rational, arguments))
+        if closed is not None:
+            return value_of(sp.S(closed))
+    value = try_solvers(node, subject, *arguments)
+    if value is NotImplemented:
+        raise no_solver(node, subject)
+    return fmpq(value) if isinstance(value, int) else value
+
+
+def require(conditions: tuple[sp.Basic, ...], point: Point) -> None:
+    """Refuse a point that breaks a condition."""
+    for condition in conditions:
+        try:
+            holds = compiled(condition)(point)
+        except UndefinedError:
+            holds = False
+        if not holds:
+            values = ", ".join(
+                f"{symbol} = {shown(point[symbol])}" for symbol in sorted(condition.free_symbols, key=str)
+            )
+            raise InputError(
+                f"the condition {shown(condition, 160)} does not hold" + (f" for {values}" if values else "")
+            )
+
+
+def as_substitution(point: Point) -> dict[sp.Symbol, sp.Expr]:
+    if any(isinstance(value, arb | acb) for value in point.values()):
+        raise Undecided("a value that is not exact")
+    return {symbol: to_rational(value) if isinstance(value, fmpq) else value for symbol, value in point.items()}
+
+
+def vanishes_at(expression: sp.Expr, point: Point) -> bool:
+    """Whether exact algebra shows that the expression is 0 at this point."""
+    try:
+        return is_zero(substituted(expression, as_substitution(point)))
+    except (InputError, Undecided):
+        return False
+
+
+def _look_up(symbol: sp.Symbol, point: Point) -> Number:
+    value = point[symbol]
+    return value_of(value) if isinstance(value, sp.Expr) else value
+
+
+def _substituted(node: sp.Basic, symbols: set[sp.Symbol], point: Point) -> Any:
+    return compiled(substituted(node, as_substitution({symbol: point[symbol] for symbol in symbols})))()
+
+
+def _comparison(node: Relational) -> Callable[[Point], bool]:
+    left, right, compare = Program(node.lhs), Program(node.rhs), _COMPARISONS[node.rel_op]
+
+    def decide(point: Point) -> bool:
+        first, second = left(point), right(point)
+        if is_infinite(first) and is_infinite(second):
+            return compare(sign(first), sign(second))
+        try:
+            return compare(sign(as_real(first - second, "each side of a comparison")), 0)
+        except Undecided:
+            if vanishes_at(node.lhs - node.rhs, point or {}):
+                return compare(0, 0)
+            raise
+
+    return decide
+
+
+def _connective(node: sp.Basic) -> Callable[[Point], bool]:
+    parts = [Program(part) for part in node.args]
+    combine = {sp.And: all, sp.Or: any, sp.Not: lambda truths: not all(truths)}[type(node)]
+    return lambda point: combine(part(point) for part in parts)
+
+
+def _membership(node: sp.Contains) -> Callable[[Point], bool]:
+    element, domain = node.args
+    if domain != sp.S.Integers:
+        raise NoMethodError(f"cannot decide {shown(node)}")
+    return _comparison(sp.Eq(element, sp.floor(element), evaluate=False))
+
+
+def _piecewise(node: sp.Piecewise) -> Callable[[Point], Number]:
+    def choose(point: Point) -> Number:
+        # A branch is compiled only when it is taken: another may be undefined.
+        for value, condition in node.args:
+            if compiled(condition)(point):
+                return compiled(value)(point)
+        raise UndefinedError(f"no case of {shown(node)} applies")
+
+    return choose
+
+
+def _repeated(node: sp.Sum | sp.Product) -> Callable[[Point], Number]:
+    *inner, (index, first, last) = node.limits
+    body = Program(node.func(node.function, *inner) if inner else node.function)
+    start, stop, is_sum = Program(first), Program(last), isinstance(node, sp.Sum)
+
+    def run(point: Point) -> Number:
+        low, high = as_integer(start(point)), as_integer(stop(point))
+        if low is None or high is None:
+            raise NoMethodError(f"only sums and products between whole numbers are computed: {shown(node)}")
+        if abs(high - low) > MAX_SUM_TERMS:
+            raise PrecisionError(f"a sum or product of {abs(high - low)} terms is past the limit of {MAX_SUM_TERMS}")
+        # SymPy reads reversed limits as the inverse of the terms between them.
+        indices = range(low, high + 1) if low <= high + 1 else range(high + 1, low)
+        result = fmpq(0 if is_sum else 1)
+        for i in indices:
+            result = (elementary.total if is_sum else elementary.product)(result, body({**point, index: fmpq(i)}))
+        return result if low <= high + 1 else -result if is_sum else elementary.power(result, fmpq(-1))
+
+    return run
+
+
+def _root_sum(node: sp.RootSum) -> Callable[[Point], Number]:
+    coefficients = [Program(coefficient) for coefficient in reversed(node.poly.all_coeffs())]
+    (variable,), body = node.fun.variables, Program(node.fun.expr)
+
+    def run(point: Point) -> Number:
+        roots = polynomial_roots.all_roots([coefficient(point) for coefficient in coefficients])
+        return elementary.total(*(count * body({**point, variable: root}) for root, count in roots))
+
+    return run
+
+
+def _integral(node: sp.Integral) -> Callable[[Point], Number]:
+    from symqueue.numeric.integrals import integral  # it compiles integrands with this module
+
+    return integral(node)
+
+
+_COMPOUNDS: dict[Any, Callable[[Any], Callable[[Point], Any]]] = {
+    Relational: _comparison,
+    (sp.And, sp.Or, sp.Not): _connective,
+    sp.Contains: _membership,
+    sp.Piecewise: _piecewise,
+    (sp.Sum, sp.Product): _repeated,
+    sp.RootSum: _root_sum,
+    sp.Integral: _integral,
+}
