@@ -1,0 +1,1 @@
+"""Verdicts, claims, printed tables and the papers. Private: import the public names from `symqueue`."""

@@ -1,0 +1,170 @@
+"""`check`: is a statement proved, supported, refuted or undecided?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import sympy as sp
+from flint import acb, fmpq
+
+from symqueue.derivations import proof
+from symqueue.derivations.comparison import Comparison, Outcome
+from symqueue.derivations.search import Findings, search
+from symqueue.derivations.statement import Statement
+from symqueue.derivations.time_limit import OutOfTime, within
+from symqueue.numeric.balls import Number, accuracy, to_rational
+from symqueue.numeric.precision import checked_digits
+from symqueue.numeric.rounding import significant
+from symqueue.symbolic.conditions import Conditions
+from symqueue.symbolic.errors import InputError, shown
+from symqueue.symbolic.exact import real
+from symqueue.symbolic.parametric import latex_escaped
+
+Verdict = Literal["proved", "supported", "refuted", "undecided"]
+
+FEWEST_POINTS = 3
+_SECONDS_TO_SIMPLIFY = 5
+
+
+@dataclass(frozen=True, repr=False)
+class CheckResult:
+    """The answer of `check`. It is true if the `verdict` is "proved" or "supported"."""
+
+    verdict: Verdict
+    reason: str
+    _statement: Statement
+    counterexample: dict[Any, Any] | None = None
+    """For a refuted statement, the exact value of each symbol, and the law put in place of each abstract one."""
+    sides: tuple[str, str] | None = None
+    """For a refuted statement, the decimal values of its two sides there."""
+
+    @property
+    def conditions(self) -> Conditions:
+        """The conditions under which the verdict was reached."""
+        return self._statement.conditions
+
+    def __bool__(self) -> bool:
+        return self.verdict in ("proved", "supported")
+
+    def __repr__(self) -> str:
+        given = f"\ngiven {', '.join(map(str, self.conditions))}" if self.conditions else ""
+        return f"{self.verdict}: {self.reason}{given}"
+
+    def _repr_latex_(self) -> str:
+        given = rf" \quad \text{{given }} {', '.join(map(sp.latex, self.conditions))}" if self.conditions else ""
+        verdict = rf"\textbf{{{self.verdict}}}\text{{: {latex_escaped(self.reason)}}}"
+        return rf"$\displaystyle \begin{{array}}{{l}} {self._statement.latex()}{given} \\ {verdict} \end{{array}}$"
+
+
+def check(
+    lhs: Any,
+    rhs: Any = None,
+    assume: Any = (),
+    *,
+    relation: str = "==",
+    points: Sequence[Mapping[Any, Any]] | None = None,
+    digits: int | None = None,
+    time_limit: float | None = 30,
+) -> CheckResult:
+    """Judge `lhs <relation> rhs` for all real values of its symbols that meet the conditions.
+
+    `lhs` may also be a whole relation, as in `check(a <= b)`. The conditions are those in `assume` and those that the
+    sides carry. If algebra gives no proof, the sides are compared at `points` (by default a seeded search) to `digits`
+    digits (by default 300, or 50 where a solver is needed). After `time_limit` seconds the verdict is "undecided".
+    """
+    statement = Statement.of(lhs, rhs, relation, assume)
+    places = None if digits is None else checked_digits(digits)
+    return judge(statement, points, places, None if time_limit is None else checked_seconds(time_limit))
+
+
+def checked_seconds(time_limit: Any) -> float:
+    seconds = real(time_limit, "the time limit")
+    if not (seconds.is_number and seconds > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, got {shown(time_limit)}")
+    return float(min(seconds, 10**6))
+
+
+def judge(
+    statement: Statement, points: Sequence[Mapping[Any, Any]] | None, digits: int | None, seconds: float | None
+) -> CheckResult:
+    reached: list[CheckResult] = []
+
+    def work() -> None:
+        reached.append(_decide(statement, points, digits))
+        if reached[0].verdict == "supported" and within(
+            _SECONDS_TO_SIMPLIFY, lambda: proof.simplifies_to_zero(statement)
+        ):
+            reached.append(
+                CheckResult("proved", "SymPy simplifies the difference to 0, and the numbers agree", statement)
+            )
+
+    try:
+        within(seconds, work)
+    except OutOfTime:
+        if not reached:
+            return CheckResult("undecided", f"the time limit of {seconds:g} s ran out", statement)
+    except RecursionError:
+        return CheckResult("undecided", "the expressions are nested too deeply", statement)
+    return reached[-1]
+
+
+def _decide(statement: Statement, points: Sequence[Mapping[Any, Any]] | None, digits: int | None) -> CheckResult:
+    if proof.is_identity(statement):
+        return CheckResult("proved", "the sides are the same by exact algebra", statement)
+    if proof.holds_in_every_case(statement):
+        return CheckResult("proved", "exact algebra closes it for all values that the conditions allow", statement)
+    findings = search(statement, points, digits)
+    if findings.counterexample:
+        return _refutation(statement, *findings.counterexample)
+    return _support(statement, findings, len(points) if points else FEWEST_POINTS)
+
+
+def _support(statement: Statement, findings: Findings, fewest: int) -> CheckResult:
+    held, has_parameters = findings.held, bool(statement.symbols or statement.abstract_laws)
+    if not held:
+        return CheckResult(
+            "undecided", f"algebra does not close it, and no numbers test it: {findings.obstacle}", statement
+        )
+    if statement.relation in ("<", ">") and findings.digits:
+        return CheckResult("undecided", f"at some point the sides agree to {findings.digits} digits", statement)
+    if not has_parameters and held[0].outcome is Outcome.HOLDS and not held[0].is_estimated:
+        return CheckResult("proved", "proved bounds on both sides decide it", statement)
+    if has_parameters and len(held) < fewest and (findings.skipped or statement.symbols):
+        return CheckResult(
+            "undecided", f"it could be tested at only {len(held)} of the points: {findings.obstacle}", statement
+        )
+    how = (
+        f"the sides agree to {findings.digits} digits" if statement.relation == "==" and findings.digits else "it holds"
+    )
+    where = f" at {len(held)} point{'s' * (len(held) > 1)}" if has_parameters else ""
+    left = f" ({findings.skipped} more could not be computed)" if findings.skipped else ""
+    return CheckResult("supported", f"{how}{where}{left}, but algebra gave no proof", statement)
+
+
+def _refutation(statement: Statement, point: dict[Any, Any], found: Comparison) -> CheckResult:
+    values = {key: to_rational(value) if isinstance(value, fmpq) else value for key, value in point.items()}
+    left, right = _decimal(found.lhs), _decimal(found.rhs)
+    where = f"at {', '.join(f'{key} = {value}' for key, value in values.items())} " if values else ""
+    reason = f"{where}the left side is {left} and the right side is {right}"
+    if left[:7] == right[:7] and accuracy(found.gap) > 0 and found.gap != 0:
+        reason += f", a difference of {_decimal(found.gap, 3)}"
+    if found.is_estimated:
+        reason += " (by a solver whose error is estimated, not proved)"
+    return CheckResult("refuted", reason, statement, values, (left, right))
+
+
+def _decimal(value: Number, most_digits: int = 10) -> str:
+    """As many digits as are sure to be right, and no idle zeros after an exact value."""
+    if isinstance(value, acb):
+        return f"{_decimal(value.real)} + {_decimal(value.imag)}i".replace("+ -", "- ")
+    if isinstance(value, fmpq) and value.q == 1 and abs(value) < 10**most_digits:
+        return str(value)
+    if accuracy(value) < 4:
+        return "about 0" if value.contains(0) else f"about {significant(value, 1)}"
+    for digits in range(most_digits, 1, -1):
+        ends = (value, value) if isinstance(value, fmpq) else (value.mid() - value.rad(), value.mid() + value.rad())
+        text = significant(ends[0], digits)
+        if text == significant(ends[1], digits):
+            is_exact = isinstance(value, fmpq) and "e" not in text and to_rational(value) == sp.Rational(text)
+            return text.rstrip("0") if is_exact and "." in text else text
+    return f"about {significant(value, 2)}"

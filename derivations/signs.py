@@ -1,0 +1,191 @@
+"""Prove the sign of an expression from the signs of its symbols. Every rule is sound; none is complete."""
+
+from enum import Enum
+
+import sympy as sp
+from flint import fmpq_mpoly, fmpq_poly
+
+from symqueue.numeric.balls import Undecided, as_real, sign
+from symqueue.numeric.precision import working
+from symqueue.numeric.program import value_of
+from symqueue.symbolic.algebra import RationalForm
+from symqueue.symbolic.atoms import OutOfReach
+from symqueue.symbolic.errors import SymqueueError
+
+_MOST_DEPTH = 6
+_MOST_TERMS = 3000
+_POLYA_STEPS = 12
+
+
+class Sign(Enum):
+    """The signs that an expression can take where it is defined. `UNKNOWN` does not even promise a real value."""
+
+    POSITIVE = frozenset({1})
+    NEGATIVE = frozenset({-1})
+    ZERO = frozenset({0})
+    NONNEGATIVE = frozenset({0, 1})
+    NONPOSITIVE = frozenset({-1, 0})
+    NONZERO = frozenset({-1, 1})
+    REAL = frozenset({-1, 0, 1})
+    UNKNOWN = frozenset({-1, 0, 1, None})
+
+    def __mul__(self, other: "Sign") -> "Sign":
+        if Sign.UNKNOWN in (self, other):
+            return Sign.UNKNOWN
+        return Sign(frozenset(a * b for a in self.value for b in other.value if a is not None and b is not None))
+
+    def __pow__(self, exponent: int) -> "Sign":
+        if self is Sign.UNKNOWN or (self is Sign.ZERO and exponent < 0):
+            return Sign.UNKNOWN
+        return Sign(frozenset(a ** abs(exponent) for a in self.value if a is not None and (a or exponent > 0)))
+
+    def satisfies(self, relation: str) -> bool:
+        """Whether `expression <relation> 0` follows."""
+        return self.value <= ALLOWED_SIGNS[relation]
+
+    def contradicts(self, relation: str) -> bool:
+        return self is not Sign.UNKNOWN and not self.value & ALLOWED_SIGNS[relation]
+
+
+ALLOWED_SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+_VAGUE = (Sign.REAL, Sign.UNKNOWN)
+
+
+def sign_of(expression: sp.Expr, depth: int = 0) -> Sign:
+    if expression.is_Atom or not expression.free_symbols:
+        known = _sign_of_atom(expression, depth)
+        if known not in _VAGUE or expression.is_Atom:
+            return known
+    try:
+        form = RationalForm(expression)
+        if form.numerator.is_zero():
+            return Sign.ZERO
+        if depth > _MOST_DEPTH or max(len(form.numerator), len(form.denominator)) > _MOST_TERMS:
+            return Sign.UNKNOWN
+        polynomials = _Polynomials(form, depth)
+        return polynomials.sign(form.numerator) * polynomials.sign(form.denominator) ** -1
+    except OutOfReach:
+        return Sign.UNKNOWN
+
+
+def _sign_of_atom(atom: sp.Expr, depth: int) -> Sign:
+    if not atom.free_symbols:
+        try:
+            with working(200, must_prove=True):
+                return Sign(frozenset({sign(as_real(value_of(atom)))}))
+        except (SymqueueError, Undecided, ZeroDivisionError):
+            if atom.is_number:
+                return Sign.UNKNOWN
+    if isinstance(atom, sp.exp):
+        return Sign.UNKNOWN if sign_of(atom.args[0], depth + 1) is Sign.UNKNOWN else Sign.POSITIVE
+    if atom.is_Pow and not atom.exp.is_Integer and atom.exp.is_real:
+        base = sign_of(atom.base, depth + 1)
+        return base if base is Sign.POSITIVE else Sign.NONNEGATIVE if base is Sign.NONNEGATIVE else Sign.UNKNOWN
+    if isinstance(atom, sp.log):
+        return (
+            sign_of(atom.args[0] - 1, depth + 1) if sign_of(atom.args[0], depth + 1) is Sign.POSITIVE else Sign.UNKNOWN
+        )
+    for fact in ("positive", "negative", "nonnegative", "nonpositive", "real"):
+        if getattr(atom, f"is_extended_{fact}"):
+            return Sign[fact.upper()]
+    return Sign.UNKNOWN
+
+
+class _Polynomials:
+    """Signs of polynomials in the generators of one rational form."""
+
+    def __init__(self, form: RationalForm, depth: int) -> None:
+        self._form, self._depth = form, depth
+        self._signs = [_sign_of_atom(generator, depth) for generator in form.generators]
+
+    def sign(self, polynomial: fmpq_mpoly) -> Sign:
+        if polynomial.is_zero():
+            return Sign.ZERO
+        whole = self._by_terms(polynomial)
+        if whole not in _VAGUE or polynomial.total_degree() > 2000:
+            return whole
+        content, factors = polynomial.factor()
+        result = Sign.POSITIVE if content > 0 else Sign.NEGATIVE
+        for factor, count in factors:
+            result *= self._irreducible(factor) ** int(count)
+        return result
+
+    def _irreducible(self, factor: fmpq_mpoly) -> Sign:
+        plain = self._by_terms(factor)
+        if plain is not Sign.REAL:
+            return plain
+        used = [i for i, degree in enumerate(factor.degrees()) if degree > 0]
+        for rule in (self._as_constant, self._by_real_roots, self._by_polya, self._by_squaring, self._by_growth):
+            found = rule(factor, used)
+            if found not in _VAGUE:
+                return found
+        return plain
+
+    def _by_terms(self, polynomial: fmpq_mpoly) -> Sign:
+        signs = set()
+        for powers, coefficient in polynomial.terms():
+            term = Sign.POSITIVE if coefficient > 0 else Sign.NEGATIVE
+            for known, power in zip(self._signs, powers, strict=False):
+                if power and known is not Sign.POSITIVE:
+                    term *= known ** int(power)
+            signs.add(term)
+        for strict, weak in ((Sign.POSITIVE, Sign.NONNEGATIVE), (Sign.NEGATIVE, Sign.NONPOSITIVE)):
+            if signs <= {strict, weak, Sign.ZERO}:
+                return strict if strict in signs else weak
+        return Sign.UNKNOWN if Sign.UNKNOWN in signs else Sign.REAL
+
+    def _as_constant(self, factor: fmpq_mpoly, used: list[int]) -> Sign:
+        if any(self._form.generators[i].free_symbols for i in used):
+            return Sign.REAL
+        constant = self._form.expression(factor)
+        return _sign_of_atom(constant, self._depth) if constant.is_Add else Sign.REAL
+
+    def _by_real_roots(self, factor: fmpq_mpoly, used: list[int]) -> Sign:
+        """A polynomial in one generator keeps its sign if it has no root in that generator's range."""
+        if len(used) != 1 or factor.total_degree() > 300:
+            return Sign.REAL
+        polynomial = sum((c * fmpq_poly([0, 1]) ** int(powers[used[0]]) for powers, c in factor.terms()), fmpq_poly())
+        only_positive = self._signs[used[0]] is Sign.POSITIVE
+        with working(64):
+            for root, _ in polynomial.complex_roots():
+                if root.imag.contains(0) and not (only_positive and root.real <= 0):
+                    return Sign.REAL
+        return Sign.POSITIVE if polynomial(1) > 0 else Sign.NEGATIVE
+
+    def _by_polya(self, factor: fmpq_mpoly, used: list[int]) -> Sign:
+        """Pólya: times a high power of 1 + Σx, a polynomial that is positive for x > 0 has no negative coefficient."""
+        if any(self._signs[i] not in (Sign.POSITIVE, Sign.NONNEGATIVE) for i in used):
+            return Sign.REAL
+        multiplier = sum((self._form.ring.gen(i) for i in used), self._form.ring.constant(1))
+        for _ in range(_POLYA_STEPS):
+            factor = factor * multiplier
+            if len(factor) > 10 * _MOST_TERMS:
+                break
+            if len({coefficient > 0 for coefficient in factor.coeffs()}) == 1:
+                return self._by_terms(factor)
+        return Sign.REAL
+
+    def _by_squaring(self, factor: fmpq_mpoly, used: list[int]) -> Sign:
+        """For a + b√c with a and b of opposite signs, a² - b²c says which one wins."""
+        for index, order, _ in self._form.roots:
+            if order == 2 and index in used:
+                slope, rest = map(self._form.expression, divmod(factor, self._form.ring.gen(index)))
+                root, deeper = self._form.generators[index], self._depth + 1
+                balance = sign_of(rest**2 - slope**2 * root**2, deeper)
+                if balance is Sign.POSITIVE:
+                    return sign_of(rest, deeper)
+                if balance is Sign.NEGATIVE:
+                    return sign_of(slope, deeper)
+                leader = sign_of(rest if balance is Sign.NONNEGATIVE else slope, deeper)
+                if balance in (Sign.NONNEGATIVE, Sign.NONPOSITIVE) and leader in (Sign.POSITIVE, Sign.NEGATIVE):
+                    return leader * Sign.NONNEGATIVE
+        return Sign.REAL
+
+    def _by_growth(self, factor: fmpq_mpoly, used: list[int]) -> Sign:
+        """For u > 0, exp(u) is 1 + u + u²/2 and something positive."""
+        for index in used:
+            generator = self._form.generators[index]
+            if isinstance(generator, sp.exp) and sign_of(u := generator.args[0], self._depth + 1) is Sign.POSITIVE:
+                bound = 1 + u + u**2 / 2 + sp.Dummy(positive=True)
+                return sign_of(self._form.expression(factor, {index: bound}), self._depth + 1)
+        return Sign.REAL
