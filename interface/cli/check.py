@@ -1,0 +1,31 @@
+"""`symqueue check`."""
+
+import click
+
+from symqueue.cli.status import Status
+
+_STATUSES = {"proved": Status.FINE, "supported": Status.FINE, "refuted": Status.FAILED, "undecided": Status.UNDECIDED}
+
+
+@click.command("check", context_settings={"ignore_unknown_options": True})
+@click.argument("statement")
+@click.option("--assume", "assumptions", multiple=True, metavar="COND", help='A condition, such as "0 < a < 1".')
+@click.option("--digits", type=int, help="Digits to which the sides must agree where algebra gives no proof.")
+@click.option("--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="Then: undecided.")
+def check_command(statement: str, assumptions: tuple[str, ...], digits: int | None, time_limit: float) -> Status:
+    """Prove or refute STATEMENT, such as "A == B". The relation may also be <=, <, >= or >."""
+    from symqueue.derivations.check import check, checked_seconds
+    from symqueue.derivations.time_limit import OutOfTime, within
+    from symqueue.parsing import read
+
+    seconds = checked_seconds(time_limit)
+    try:
+        # Building a closed form can be slow too, so the limit covers the reading.
+        claim, *given = within(seconds, lambda: [read(text) for text in (statement, *assumptions)])
+    except OutOfTime:
+        click.echo(f"undecided: the time limit of {seconds:g} s ran out")
+        return Status.UNDECIDED
+    conditions = [*claim.conditions, *(part for value, own, _ in given for part in (*own, value))]
+    result = check(claim.value, assume=conditions, digits=digits, time_limit=seconds)
+    click.echo(result)
+    return _STATUSES[result.verdict]

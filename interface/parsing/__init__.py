@@ -1,0 +1,5 @@
+"""Text to expressions, by walking a syntax tree over a list of allowed names. Nothing is ever run as Python."""
+
+from symqueue.parsing.reader import Parsed, parse, read
+
+__all__ = ["Parsed", "parse", "read"]

@@ -1,0 +1,101 @@
+"""The names that text may use, and the calls that it may make."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import sympy as sp
+
+from symqueue.symbolic.errors import InputError, SymqueueError, shown, suggestion
+from symqueue.symbolic.exact import exact
+from symqueue.symbolic.growth import built
+from symqueue.symbolic.parametric import Parametric
+
+CONSTANTS = {"pi": sp.pi, "π": sp.pi, "oo": sp.oo, "True": True, "False": False}
+
+_ONE_ARGUMENT = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc gamma factorial floor ceiling sign LambertW"
+_TWO_ARGUMENTS = "binomial beta lowergamma uppergamma besseli besselk"
+_ALIASES = {"ln": "log", "ceil": "ceiling", "Abs": "abs", "Min": "min", "Max": "max"}
+
+
+def _function(name: str, function: Any, counts: range, *arguments: Any, **named: Any) -> sp.Expr:
+    if named or len(arguments) not in counts:
+        wanted = f"{counts[0]} argument{'s' * (counts[0] > 1)}{' or more' * (len(counts) > 2)}"
+        raise InputError(f"{name} takes {wanted}, without names")
+    values = [exact(argument, f"the argument of {name}") for argument in arguments]
+    return built(sp.Pow, values[0], sp.S.Half) if function is sp.sqrt else built(function, *values)
+
+
+@cache
+def callables() -> dict[str, Callable[..., Any]]:
+    plain = {name: (getattr(sp, name), range(1, 2)) for name in _ONE_ARGUMENT.split()}
+    plain |= {name: (getattr(sp, name), range(2, 3)) for name in _TWO_ARGUMENTS.split()}
+    plain |= {"sqrt": (sp.sqrt, range(1, 2)), "abs": (sp.Abs, range(1, 2)), "log": (sp.log, range(1, 3))}
+    plain |= {"min": (sp.Min, range(1, 50)), "max": (sp.Max, range(1, 50))}
+    plain |= {alias: plain[name] for alias, name in _ALIASES.items()}
+    public = vars(importlib.import_module("symqueue.public"))
+    classes = {
+        name: value
+        for name, value in public.items()
+        if isinstance(value, type) and issubclass(value, Parametric) and name != "Distribution"
+    }
+    return {**{name: partial(_function, name, *entry) for name, entry in plain.items()}, **classes}
+
+
+def callable_named(name: str) -> Callable[..., Any]:
+    if name not in callables():
+        hint = suggestion(name, callables()) or f"; if it is a factor, write {shown(name, 30)[1:-1]}*(...)"
+        raise InputError(f"unknown function {shown(name, 40)}{hint}")
+    return callables()[name]
+
+
+@cache
+def _members(kind: type) -> frozenset[str]:
+    """What symqueue itself gives a law or a model; nothing that it inherits from SymPy."""
+    own = (base for base in kind.__mro__ if issubclass(base, Parametric) and base is not Parametric)
+    return frozenset(
+        name for base in own for name in vars(base) if not name.startswith("_") and not hasattr(Parametric, name)
+    )
+
+
+def member(owner: Any, name: str) -> Any:
+    if not isinstance(owner, Parametric):
+        hint = "; call it first, with parentheses" if inspect.isroutine(owner) else ""
+        what = getattr(owner, "__name__", None) or shown(owner, 40)
+        raise InputError(f"{what} is not a model or a distribution, so it has no {shown(name, 40)}{hint}")
+    kind: Any = type(owner)
+    allowed = _members(kind)
+    if name not in allowed:
+        hint = suggestion(name, allowed) or f"; it has {', '.join(sorted(allowed))}"
+        raise InputError(f"{shown(owner, 50)} has no {shown(name, 40)}{hint}")
+    return getattr(owner, name)
+
+
+def call(function: Any, arguments: list[Any], named: dict[str, Any]) -> Any:
+    """Call what the text may call, and explain a wrong argument list in the user's terms."""
+    if isinstance(function, partial):
+        try:
+            return function(*arguments, **named)
+        except SymqueueError:
+            raise
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{function.args[0]}: {shown(error)}") from None
+    is_class = isinstance(function, type)
+    if not is_class and not inspect.ismethod(function):
+        raise InputError(
+            f"{shown(function, 60)} is not a function; leave out the parentheses, or write a * before them"
+        )
+    signature = inspect.signature(function.__new__ if is_class else function)
+    parameters = list(signature.parameters.values())[is_class:]
+    usage = f"{function.__name__}({', '.join(parameter.name for parameter in parameters)})"
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        names = [parameter.name for parameter in parameters]
+        for name in sorted(named.keys() - names):
+            raise InputError(f"{usage} has no argument {shown(name, 40)}{suggestion(name, names)}")
+    try:
+        signature.replace(parameters=parameters).bind(*arguments, **named)
+    except TypeError as error:
+        raise InputError(f"{usage}: {error}") from None
+    return function(*arguments, **named)

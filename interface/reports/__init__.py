@@ -1,0 +1,5 @@
+"""`verify`, and its report in each format."""
+
+from symqueue.reports.report import Report, verify
+
+__all__ = ["Report", "verify"]

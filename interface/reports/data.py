@@ -1,0 +1,71 @@
+"""The report as plain data, for JSON. Numbers are text, so that no digit passes through a double."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from symqueue import __version__
+from symqueue.derivations.cells import CellResult
+from symqueue.derivations.claims import ClaimResult, Premise
+from symqueue.derivations.verification import Verification
+
+
+def report_data(verifications: Sequence[Verification]) -> dict[str, Any]:
+    return {
+        "version": __version__,
+        "ok": all(verification.ok for verification in verifications),
+        "papers": [_paper(verification) for verification in verifications],
+    }
+
+
+def _paper(verification: Verification) -> dict[str, Any]:
+    derivation = verification.derivation
+    return {
+        "id": derivation.id,
+        "title": derivation.title,
+        "citation": derivation.citation,
+        "ok": verification.ok,
+        "findings": derivation.findings,
+        "premises": [
+            {"id": step.id, "kind": step.kind, "text": step.text, "formulas": list(map(str, step.formulas))}
+            for step in derivation.steps
+            if isinstance(step, Premise)
+        ],
+        "claims": list(map(_claim, verification.claims)),
+        "tables": [
+            {"id": result.table.id, "caption": result.table.caption, "cells": list(map(_cell, result.cells))}
+            for result in verification.tables
+        ],
+    }
+
+
+def _claim(judged: ClaimResult) -> dict[str, Any]:
+    claim, result = judged.claim, judged.result
+    point = result.counterexample
+    return {
+        "id": claim.id,
+        "verdict": result.verdict,
+        "role": claim.role,
+        "source": claim.source,
+        "ok": judged.ok,
+        "text": claim.text,
+        "lhs": str(claim.statement.lhs),
+        "relation": claim.statement.relation,
+        "rhs": str(claim.statement.rhs),
+        "conditions": list(map(str, result.conditions)),
+        "reason": result.reason,
+        "counterexample": None if point is None else {str(name): str(value) for name, value in point.items()},
+        "sides": result.sides,
+    }
+
+
+def _cell(result: CellResult) -> dict[str, Any]:
+    return {
+        "row": result.cell.row,
+        "column": result.cell.column,
+        "printed": result.cell.printed,
+        "computed": result.computed,
+        "rounded": result.rounded,
+        "status": result.status,
+        "reason": result.reason,
+        "error": "proved" if result.proved else "estimated",
+    }
