@@ -1,0 +1,82 @@
+"""Solvers for H, δ and the wait in M/G/1, where the service law is not phase-type."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from flint import arb, fmpq
+
+from symqueue.numeric.balls import Real, sign
+from symqueue.numeric.general import roots
+from symqueue.numeric.general.reading import as_time, queue_of
+from symqueue.numeric.general.renewal import Excess, RenewalAt
+from symqueue.numeric.laws.fallbacks import law_value
+from symqueue.numeric.program import real_of
+from symqueue.numeric.solvers import solves
+from symqueue.symbolic.distribution import Distribution, Quantity
+from symqueue.symbolic.errors import InputError, PrecisionError, shown
+from symqueue.symbolic.law_measures import Pdf, Sf
+from symqueue.symbolic.mg1 import MG1
+from symqueue.symbolic.mg1.renewal import DecayRate, Renewal
+from symqueue.symbolic.mg1.waiting_time import WaitingTime
+
+
+def is_phase_type(law: Distribution) -> bool:
+    """Whether the matrix methods take this law."""
+    try:
+        return law._phases() is not None
+    except PrecisionError:  # too many phases for them
+        return False
+
+
+def unless_phase_type(solver: Callable[..., Any]) -> Callable[..., Any]:
+    """Leave a model, or its quantity, to the matrix methods where they apply."""
+
+    @wraps(solver)
+    def guarded(subject: Any, *arguments: Any) -> Any:
+        model = subject._model if isinstance(subject, Quantity) else subject
+        return NotImplemented if is_phase_type(model.service) else solver(subject, *arguments)
+
+    return guarded
+
+
+def renewal_at(model: Any, x: Real) -> RenewalAt:
+    """H at x, for a model with an arrival rate and a service law."""
+    return RenewalAt(queue_of(model.arrival_rate, model.service), *as_time(x))
+
+
+def service_density(model: Any, x: Real) -> Real:
+    """The density of the continuous part of the service law."""
+    return fmpq(0) if model.service._discrete else law_value(Pdf, model.service, x)
+
+
+@solves(Renewal, MG1)
+@unless_phase_type
+def _renewal(model: MG1, x: Real, order: fmpq) -> Any:
+    renewal = renewal_at(model, x)
+    if order == 2:  # from H'(x) = ν ∫ P(S > x - u) dH(u)
+        law = renewal.queue.service.after(fmpq(0))
+        lost = service_density(model, x) + renewal.density_against(law)
+        return renewal.queue.rate() * (law.moment() * renewal.slope() - lost)
+    return renewal.value() if order == 0 else renewal.slope() if order == 1 else NotImplemented
+
+
+@solves(DecayRate, MG1)
+@unless_phase_type
+def _decay_rate(model: MG1) -> Real:
+    direction = sign(real_of(1 - model._load))
+    queue = queue_of(model.arrival_rate, model.service)
+    if direction <= 0:
+        return -roots.growth_rate(queue) if direction else fmpq(0)
+    rate = roots.decay_rate(queue)
+    if rate is None:
+        raise InputError(f"the decay rate does not exist: the tail of {shown(model.service)} is too heavy at this load")
+    return rate
+
+
+@solves(Sf, WaitingTime)
+@unless_phase_type
+def _wait_tail(wait: WaitingTime, x: Real) -> arb:
+    """ν ∫ E[(S - (x - u))+] dH(u), which unlike 1 - (1 - ρ)H(x) does not cancel."""
+    renewal = renewal_at(wait._model, x)
+    return renewal.queue.rate() * renewal.against(Excess(renewal.queue.service.after(fmpq(0)), 1))
