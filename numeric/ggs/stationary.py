@@ -1,0 +1,149 @@
+"""The stationary state of PH/PH/s as arrivals see it, in balls.
+
+The error is estimated from the convergence of the refinement, and then carried through the last steps by norms.
+"""
+
+from contextlib import suppress
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq
+
+from symqueue.numeric.balls import Real, Undecided, accuracy
+from symqueue.numeric.ggs.boundary import solve_boundary
+from symqueue.numeric.ggs.chain import FixedLaw, ServerChain
+from symqueue.numeric.ggs.floats import Doubles, LongFloats, Stalled
+from symqueue.numeric.ggs.riccati import solve_busy_levels
+from symqueue.numeric.laws.chains import Chain, chain_of
+from symqueue.numeric.precision import estimated, goal_bits, per_precision, working
+from symqueue.numeric.program import real_of
+from symqueue.symbolic.errors import PrecisionError
+from symqueue.symbolic.ggs import GIGs
+
+MAX_STATES_IN_A_LEVEL = 2000
+MAX_STATES = 25_000
+
+_MARGIN_BITS = 14
+_DOUBLE_RANGE_BITS = 800
+_MOST_STIFF_IN_A_LEVEL, _MOST_STIFF_STATES = 60, 600
+
+
+class _MMatrix(NamedTuple):
+    """A matrix whose inverse has no negative entry, and an estimate of the sum of its entries' errors."""
+
+    matrix: arb_mat
+    error: arb
+    bits: int
+    """A precision at which rounding adds nothing to that error."""
+
+    def solve(self, column: list[arb]) -> list[arb]:
+        """The solution for a column of ones comes with it, and gives the norm of the inverse."""
+        with working(self.bits):
+            both = arb_mat([[1, entry] for entry in column])
+            solved = self.matrix.solve(both, nonstop=True, algorithm="approx").entries()
+        norm, size = max(map(abs, solved[::2])), max(map(abs, solved[1::2]))
+        if not norm * self.error < 0.25:
+            raise Undecided("a load so near 1")
+        margin = arb(0, 2 * norm * (self.error * size + max(entry.rad() for entry in column)))
+        return [entry + margin for entry in solved[1::2]]
+
+
+class _Solution(NamedTuple):
+    first: list[arb]
+    """The probability of being first in line on arrival, by the state of the servers."""
+    levels: _MMatrix
+    """I - R."""
+    followers: list[arb]
+    """(I - R)^-1 1."""
+    waiting: _MMatrix
+    """-T."""
+
+    def weigh(self, column: list[arb]) -> arb:
+        return sum(chance * entry for chance, entry in zip(self.first, column, strict=True))
+
+
+def _count_states(arrival_phases: int, service_phases: int, servers: int) -> tuple[int, int]:
+    """Those of one level with all servers busy, and all those with nobody waiting. Too many are refused."""
+    level = arrival_phases * comb(servers + service_phases - 1, servers)
+    total = arrival_phases * comb(servers + service_phases, servers)
+    if level > MAX_STATES_IN_A_LEVEL or total > MAX_STATES:
+        sizes = [str(count) if count < 10**15 else arb(count).str(3, radius=False) for count in (level, total)]
+        raise PrecisionError(
+            f"this queue has {sizes[0]} states with all servers busy and {sizes[1]} with nobody waiting, past the "
+            f"limits of {MAX_STATES_IN_A_LEVEL} and {MAX_STATES}; use approximate_wait or simulate"
+        )
+    return level, total
+
+
+def _octave(number: Real) -> int:
+    """About log2 of a positive number."""
+    if accuracy(number) < 8:
+        raise Undecided("the size of a rate, or of 1 - rho")
+    mantissa, exponent = arb(number).mid().man_exp()
+    return int(exponent) + mantissa.bit_length()
+
+
+def _in_fixed_point(initial: list[Real], chain: Chain, unit: fmpq, bits: int) -> FixedLaw:
+    """The law with its rates as multiples of `unit`."""
+    errors = [2]
+
+    def fixed(number: Real, scale: fmpq) -> int:
+        if isinstance(number, arb):
+            errors.append(int((number.rad().fmpq() * scale).ceil()) + 1)
+            number = number.mid().fmpq()
+        return max(int((number * scale).floor()), 0)
+
+    one = fmpq(1 << bits)
+    moves = [(i, j, fixed(rate, one / unit)) for (i, j), rate in chain.entries.items() if i != j]
+    exits = [fixed(rate, one / unit) for rate in chain.exits]
+    return FixedLaw([fixed(chance, one) for chance in initial], moves, exits, max(errors))
+
+
+@per_precision
+def stationary(queue: GIGs) -> _Solution:
+    servers, phases = int(queue.servers), [queue.interarrival._phases(), queue.service._phases()]
+    in_a_level, in_all = _count_states(phases[0].size, phases[1].size, servers)
+    estimated("the phase-type queue")
+    laws, load = [chain_of(law) for law in phases], real_of(queue._load)
+    octaves = [[_octave(-chain.entries[i, i]) for i in range(chain.size)] for _, chain in laws]
+    spread = max(map(max, octaves)) - min(map(min, octaves))
+    if spread > _DOUBLE_RANGE_BITS:
+        raise PrecisionError(f"the rates of this queue differ by a factor of 2^{spread}, past 2^{_DOUBLE_RANGE_BITS}")
+    goal = goal_bits() + _MARGIN_BITS - _octave(1 - load)
+    unit, likeliest_level = fmpq(2) ** max(octaves[1]), min(int(float(servers * load)), servers - 1)
+    is_rational = all(entry.is_Rational for law in phases for entry in (*law.initial, *law.generator.values()))
+
+    def attempt(floats: type[Doubles], bits: int) -> _Solution:
+        with working(bits + 16), np.errstate(all="ignore"):
+            arrival, service = (
+                _in_fixed_point(*law, unit, bits) for law in (laws if is_rational else map(chain_of, phases))
+            )
+            return _solve(ServerChain(arrival, service, servers, bits, floats()), likeliest_level, goal, unit)
+
+    with suppress(Stalled):
+        return attempt(Doubles, goal + 48 + 2 * spread)
+    if in_a_level <= _MOST_STIFF_IN_A_LEVEL and in_all <= _MOST_STIFF_STATES:
+        with suppress(Stalled):
+            return attempt(LongFloats, goal + 400 + 4 * spread)
+    raise PrecisionError(
+        f"the time scales within this queue's laws lie too far apart for its {in_all} states; use simulate"
+    )
+
+
+def _solve(chain: ServerChain, likeliest_level: int, goal: int, unit: fmpq) -> _Solution:
+    busy = solve_busy_levels(chain, goal)
+    arrivals = solve_boundary(chain, busy, likeliest_level, goal)
+    step, size = arb((1, -chain.bits)), len(busy.ratio)
+    ratio, error = arb_mat(busy.ratio.tolist()) * step, step * busy.ratio_error
+    levels = _MMatrix(arb_mat(size, size, 1) - ratio, error, ctx.prec)
+    followers = levels.solve([arb(1)] * size)
+    if any(entry < 0 for entry in followers):  # another solution than the minimal one
+        raise Stalled
+    flow = arb_mat([arrivals.taking_last_server.tolist()]) * step
+    margin = arb(0, step * arrivals.error * max(map(abs, ratio.entries())) + error * max(flow.entries()))
+    first = [entry + margin for entry in (flow * ratio).entries()]
+    waiting = _MMatrix(arb_mat(busy.generator.tolist()) * (-step * unit), error * chain.servers * unit, ctx.prec)
+    unscaled = _Solution(first, levels, followers, waiting)
+    total = arb(arrivals.served_at_once, arrivals.error) * step + unscaled.weigh(followers)
+    return unscaled._replace(first=[entry / total for entry in first])
