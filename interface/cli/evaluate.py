@@ -1,31 +1,73 @@
 """`symqueue eval`."""
 
+from typing import Any
+
 import click
 
+from symqueue.cli.arguments import Destination, ExpressionCommand, output_options
+from symqueue.symbolic.errors import InputError, shown
 
-@click.command("eval", context_settings={"ignore_unknown_options": True})
-@click.argument("expression")
+
+@click.command("eval", cls=ExpressionCommand, short_help="Print values, a table of them, or a formula.")
+@click.argument("expressions", nargs=-1, required=True, metavar="EXPRESSION...")
 @click.option("--digits", type=int, default=30, show_default=True, help="Significant digits, all of them right.")
-@click.option("--enclose", is_flag=True, help="Print an interval that is proved to hold the value.")
-def eval_command(expression: str, digits: int, enclose: bool) -> None:
-    """Print the value of EXPRESSION or, if it has free symbols, its formula."""
-    import sympy as sp
+@click.option(
+    "--for", "loops", multiple=True, metavar="NAME=VALUES", help="A list, x=0.1,0.5, or an exact range, x=0:5:0.25."
+)
+@click.option("--label", "labels", multiple=True, metavar="TEXT", help="A heading; give one for each expression.")
+@click.option("--enclose", is_flag=True, help="Print intervals that are proved to hold the values.")
+@click.option("--plot", metavar="FILE", help="Also draw the curves, as .png, .svg or .pdf.")
+@output_options
+def eval_command(
+    expressions: tuple[str, ...],
+    digits: int,
+    loops: tuple[str, ...],
+    labels: tuple[str, ...],
+    enclose: bool,
+    plot: str | None,
+    style: str | None,
+    output: str | None,
+    jobs: int,
+) -> None:
+    """Print the value of each EXPRESSION or, if it has free symbols, its formula.
 
-    from symqueue.numeric.formula import Formula
-    from symqueue.numeric.precision import bits_for, checked_digits
-    from symqueue.numeric.rounding import rounded, rounded_outwards
-    from symqueue.parsing import read
-    from symqueue.symbolic.exact import exact
+    With --for, print a table over every combination of the values. A point that fails is marked with its reason and
+    sets the exit status; the others are kept.
+    """
+    if labels and len(labels) != len(expressions):
+        raise InputError(f"give one --label for each expression, got {len(labels)} for {len(expressions)}")
+    parameters = list(map(_parameter, loops))
+    destination = Destination(style, output, apart_from=plot)
 
-    digits = checked_digits(digits)
-    value, conditions, _ = read(expression)
-    value = exact(value, "the expression")
-    if value.free_symbols or any(getattr(part, "_abstract", False) for part in sp.preorder_traversal(value)):
-        click.echo(value)
-        return
-    formula = Formula(value, assume=conditions)
-    if enclose:
-        lower, upper = rounded_outwards(formula.result({}, bits_for(digits + 1), must_prove=True).value, digits + 2)
-        click.echo(f"[{lower}, {upper}]")
-    else:
-        click.echo(rounded(lambda bits: formula.result({}, bits), digits).text)
+    from symqueue.tables.building import Plan
+    from symqueue.tables.plotting import across
+    from symqueue.tables.running import Runner
+
+    runner = Runner(jobs)
+    plan = Plan(list(zip(labels or [None] * len(expressions), expressions, strict=True)), parameters, digits)
+    if plot is not None:
+        across(plan.axes, len(expressions), plot)
+    # A forgotten parameter must not put formulas where a program expects numbers.
+    if loops and (plot or enclose or destination.style in ("csv", "json")):
+        plan.require_numbers("--plot" if plot else "--enclose" if enclose else f"--format {destination.style}")
+    _deliver(plan.carry_out(enclose, runner), destination, plot)
+
+
+def _parameter(loop: str) -> tuple[str, str]:
+    name, sign, values = loop.partition("=")
+    if not sign or not name.strip():
+        raise InputError(f"--for needs a name and its values, as in x=0.1,0.5 or x=0:5:0.25, got {shown(loop)}")
+    return name, values
+
+
+def _deliver(table: Any, destination: Destination, plot: str | None) -> None:
+    complaint = table._complaint()
+    first, *others = table._contents.entries[0]
+    if destination.style != "text" or len(table) > 1 or others:
+        destination.write(getattr(table, destination.style)())
+    elif complaint is None:
+        destination.write(first.text)
+    if plot is not None:
+        table.plot(plot)
+    if complaint is not None:
+        raise complaint

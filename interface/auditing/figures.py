@@ -1,0 +1,143 @@
+"""Numbers as people type them. What could mean two things is refused, never guessed."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+import sympy as sp
+
+from symqueue.auditing.pages import Datum
+from symqueue.numeric.precision import MAX_DIGITS
+from symqueue.parsing import read
+from symqueue.symbolic.errors import InputError
+from symqueue.symbolic.exact import MAX_DECIMAL_EXPONENT, from_decimal
+
+_SIGNS = {
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
+    **dict.fromkeys(map(ord, "−–—‐‑‒―﹣"), "-"),
+    **dict.fromkeys(map(ord, "⁄∕"), "/"),
+    **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " "),
+    ord("’"): "'",
+}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_POWER_OF_TEN = re.compile(r" ?[x×*·⋅] ?10(?:(?:\^|\*\*)[({]?([+-]?\d+)[)}]?|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))$")
+_DECIMAL = re.compile(r"([+-]?) ?(?=[.,]?\d)([\d.,' ]*[\d.,])(?:[ed]([+-]?\d+))?( ?%)?", re.ASCII | re.IGNORECASE)
+_FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
+_INFINITY = re.compile(r"([+-]?)(oo|inf|infinity|∞)", re.IGNORECASE)
+_NO_VALUE = re.compile(r"-*|\.{1,3}|…|#?n/?a|n\.a\.|none|null", re.IGNORECASE)
+_IRRATIONAL = re.compile(r"pi|π|sqrt\(|exp\(|log\(")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Figure(NamedTuple):
+    """A printed number."""
+
+    text: str
+    """With a decimal point and no grouping, and without a percent sign."""
+    kind: Literal["fixed", "scientific", "exact"]
+    is_percentage: bool = False
+
+    @property
+    def unscaled(self) -> sp.Expr:
+        if self.kind != "exact":
+            return from_decimal(Decimal(self.text))
+        return read(self.text).value
+
+    @property
+    def value(self) -> sp.Expr:
+        return self.unscaled / 100 if self.is_percentage else self.unscaled
+
+
+def is_absent(datum: Datum) -> bool:
+    return not datum.fault and bool(_NO_VALUE.fullmatch(_plain(datum.text)))
+
+
+def looks_like_number(datum: Datum) -> bool:
+    text = _plain(datum.text)
+    return any(pattern.fullmatch(text) for pattern in (_DECIMAL, _FRACTION, _INFINITY))
+
+
+class Spelling:
+    """How a file writes its numbers: what its other cells, its separator or the user say of 1,234 and 1.234."""
+
+    def __init__(self, data: Iterable[Datum], separator: str, decimal: str | None) -> None:
+        self._stated = decimal
+        evident, doubtful = set(), set()
+        for datum in data:
+            found = _DECIMAL.fullmatch(_plain(datum.text)) if datum.stored is None else None
+            if found and _EITHER_WAY.fullmatch(found[2]) and not found[3]:
+                doubtful.add(found[2][-4])
+            elif found and (mark := _evident_mark(found[2])):
+                evident.add(mark)
+        usual = {".", ","} if separator == ";" else {"."}
+        marks = evident or (doubtful if doubtful <= usual else set())
+        self._mark = marks.pop() if len(marks) == 1 else None
+
+    def figure(self, datum: Datum) -> Figure:
+        """The cell as it is shown. An `InputError` says what is wrong with it, in words that follow its text."""
+        if datum.fault:
+            raise InputError(datum.fault)
+        text = _plain(datum.text)
+        if len(text) > MAX_DIGITS:
+            raise InputError(f"is past the limit of {MAX_DIGITS:,} digits")
+        if found := _INFINITY.fullmatch(text):
+            return Figure(f"{found[1].strip('+')}oo", "exact")
+        if found := _FRACTION.fullmatch(text):
+            if not Decimal(found[2]):
+                raise InputError("divides by zero")
+            return Figure(f"{Decimal(found[1])}/{Decimal(found[2])}", "exact")
+        found = _DECIMAL.fullmatch(text)
+        if not found:
+            raise InputError("is not a number")
+        sign, body, power, percent = found.groups()
+        digits = body if datum.stored is not None else self._ungrouped(body, has_power=bool(power))
+        if power and abs(Decimal(power)) > MAX_DECIMAL_EXPONENT - len(digits):
+            raise InputError(f"is past the limit of 1e±{MAX_DECIMAL_EXPONENT} on written numbers")
+        number = f"{Decimal(sign + digits):f}"
+        return Figure(
+            f"{number}e{Decimal(power)}" if power else number, "scientific" if power else "fixed", bool(percent)
+        )
+
+    def parameter(self, datum: Datum) -> sp.Expr:
+        """The cell's exact value, with all the digits that a workbook keeps."""
+        if datum.stored is not None:
+            return self.figure(datum._replace(text=datum.stored)).value
+        if _IRRATIONAL.search(datum.text) and not datum.fault:
+            try:
+                value = read(datum.text.removeprefix("'")).value
+            except InputError:
+                value = None
+            if isinstance(value, sp.Expr) and value.is_number and value.is_real:
+                return value
+        return self.figure(datum).value
+
+    def _ungrouped(self, body: str, *, has_power: bool) -> str:
+        mark = _evident_mark(body)
+        if _EITHER_WAY.fullmatch(body) and not has_power:
+            if not self._stated and mark != self._mark:
+                raise InputError(
+                    f"may be {body.replace(',', '.')} or {body.replace(mark, '')}; "
+                    "say which with --decimal point or --decimal comma"
+                )
+            mark = self._stated or mark
+        whole, _, fraction = body.rpartition(mark) if mark and mark in body else (body, "", "")
+        is_whole = re.fullmatch(r"\d*|[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*", whole) and not (mark and mark in whole)
+        if not is_whole or not re.fullmatch(r"\d*|(\d{3} )+\d{1,4}|(\d{5} )+\d{1,5}", fraction):
+            raise InputError("is not a number")
+        return f"{re.sub('[^0-9]', '', whole) or 0}.{fraction.replace(' ', '')}"
+
+
+def _evident_mark(body: str) -> str:
+    """The last point or comma, unless it is repeated and so only groups digits."""
+    marks = re.findall("[.,]", body)
+    return marks[-1] if marks and marks.count(marks[-1]) == 1 else ""
+
+
+def _plain(text: str) -> str:
+    if text.isascii() and text.replace(".", "").isdigit():
+        return text
+    # A spreadsheet keeps a number's zeros if it is written as ="0.50" or '0.50.
+    text = re.sub(r"""^="(.*)"$|^'(.*?)'?$|^\$(.+)\$$""", r"\1\2\3", text.translate(_SIGNS)).strip()
+    text = re.sub(r" ?\\(times|cdot) ?", "×", text)
+    return _POWER_OF_TEN.sub(lambda power: f"e{power[1] or power[2].translate(_SUPERSCRIPTS)}", text)

@@ -1,0 +1,137 @@
+"""The audit that users get."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from symqueue import __version__
+from symqueue.auditing.judging import Judgement, Tolerance
+from symqueue.auditing.records import Record, Records
+from symqueue.symbolic.errors import SymqueueError
+from symqueue.tables.contents import parameter_field, parameter_heading, point_record
+from symqueue.tables.document import Document
+from symqueue.tables.failures import Failure
+from symqueue.tables.grid import Values
+from symqueue.tables.sheet import Field, Sheet, counted
+
+_MOST_LISTED_ROWS = 10
+
+
+@dataclass(frozen=True)
+class AuditedCell:
+    """One printed value. `right` is the true value as it should have been printed, and `computed` has more digits."""
+
+    row: int
+    column: str
+    point: Values
+    printed: str
+    status: Literal["matches", "wrong", "failed"]
+    right: str | None = None
+    computed: str | None = None
+    difference: str | None = None
+    note: str = ""
+    proved: bool = False
+
+
+class Audit(Document):
+    """What `audit` found. It is true if every printed value matches."""
+
+    def __init__(
+        self, expression: str, tolerance: Tolerance | None, records: Records, answers: list[Judgement | Failure]
+    ) -> None:
+        self._expression, self._tolerance = expression, tolerance
+        self._absent, self._remarks = records.absent, records.remarks
+        pairs = list(zip(records.found, answers, strict=True))
+        self._cells = tuple(_cell(*pair) for pair in pairs)
+        self._failures = [(record.row, answer) for record, answer in pairs if isinstance(answer, Failure)]
+
+    @property
+    def cells(self) -> list[AuditedCell]:
+        """Every printed value, in the order of the file."""
+        return list(self._cells)
+
+    @property
+    def misses(self) -> list[AuditedCell]:
+        """The cells that are wrong."""
+        return [cell for cell in self._cells if cell.status == "wrong"]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every printed value could be judged, and matches."""
+        return all(cell.status == "matches" for cell in self._cells)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def _for_readers(self, most_rows: int | None = None) -> Sheet:
+        cells = [cell for cell in self._cells if cell.status != "matches"]
+        listed = cells[:most_rows]
+        extras = ["printed", "right", "difference"] + ["note"] * any(cell.note for cell in listed)
+        headings = [Field("row"), *map(parameter_heading, self._cells[0].point), *map(Field, extras)]
+        rows = [
+            [Field(str(cell.row)), *map(parameter_field, cell.point.values())]
+            + [Field(getattr(cell, name) or "", "words" if name == "note" else "number") for name in extras]
+            for cell in listed
+        ]
+        rest = [f"... and {len(cells) - len(listed):,} more; print shows every one"] * (len(cells) > len(listed))
+        return Sheet(headings, rows, rest + self._summary())
+
+    def _summary(self) -> list[str]:
+        counts = Counter(cell.status for cell in self._cells)
+        columns = list(dict.fromkeys(cell.column for cell in self._cells))
+        place = f'"{columns[0]}"' if len(columns) == 1 else counted(len(columns), "column")
+        rule = "at the printed digits" if self._tolerance is None else f"within {self._tolerance}"
+        parts = [f"{counts['matches']:,} of {counted(len(self._cells), 'value')} in {place} right {rule}"]
+        parts += [f"{counts['wrong']:,} wrong"] * bool(counts["wrong"])
+        parts += [f"{counts['failed']:,} could not be computed"] * bool(counts["failed"])
+        lines = ["; ".join(parts) + "."]
+        if estimated := sum(cell.status != "failed" and not cell.proved for cell in self._cells):
+            lines.append(f"For {counted(estimated, 'value')} the verdict rests on an estimated error, not on a proof.")
+        skipped = [f"{counted(self._absent, 'cell')} with no value"] * bool(self._absent)
+        if self._remarks:
+            numbers = [
+                *map(str, self._remarks[:_MOST_LISTED_ROWS]),
+                *["..."] * (len(self._remarks) > _MOST_LISTED_ROWS),
+            ]
+            skipped.append(f"the text in row{'s' * (len(numbers) > 1)} {', '.join(numbers)}")
+        return lines + [f"Skipped: {'; '.join(skipped)}."] * bool(skipped)
+
+    def _for_programs(self) -> Sheet:
+        extras = ("printed", "status", "right", "computed", "difference", "note")
+        rows = [
+            [str(cell.row), *point_record(cell.point).values(), *(getattr(cell, name) or "" for name in extras)]
+            for cell in self._cells
+        ]
+        headings, *fields = (list(map(Field, row)) for row in (["row", *self._cells[0].point, *extras], *rows))
+        return Sheet(headings, fields)
+
+    def _record(self) -> dict[str, Any]:
+        return {
+            "version": __version__,
+            "expression": self._expression,
+            "tolerance": self._tolerance and str(self._tolerance),
+            "ok": self.ok,
+            "cells_with_no_value": self._absent,
+            "rows_of_text": self._remarks,
+            "cells": list(map(_cell_record, self._cells)),
+        }
+
+    def _complaint(self) -> SymqueueError | None:
+        if not self._failures:
+            return None
+        row, failure = min(self._failures, key=lambda found: not found[1].is_bad_input)
+        return failure.error(f"{counted(len(self._failures), 'value')} could not be computed; row {row}: ")
+
+
+def _cell(record: Record, answer: Judgement | Failure) -> AuditedCell:
+    known = record.row, record.column, record.values, record.figure.text + "%" * record.figure.is_percentage
+    if isinstance(answer, Failure):
+        return AuditedCell(*known, "failed", note=answer.reason)
+    matches, right, computed, difference, note, is_proved = answer
+    return AuditedCell(*known, "matches" if matches else "wrong", right, computed, difference, note, is_proved)
+
+
+def _cell_record(cell: AuditedCell) -> dict[str, Any]:
+    fields = vars(cell) | {"point": point_record(cell.point)}
+    error = "proved" if fields.pop("proved") else "estimated"
+    return fields | {"error": None if cell.status == "failed" else error}

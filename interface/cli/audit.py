@@ -1,0 +1,38 @@
+"""`symqueue audit`."""
+
+import sys
+from typing import Any
+
+import click
+
+from symqueue.cli.arguments import Destination, ExpressionCommand, output_options
+from symqueue.cli.status import Status
+
+
+@click.command("audit", cls=ExpressionCommand, short_help="Judge the printed values in a CSV, TSV or xlsx file.")
+@click.argument("file")
+@click.argument("expression")
+@click.option("--column", metavar="NAME", help="The column of printed values, by name or by number.")
+@click.option("--tolerance", metavar="SIZE", help="For simulated figures: a distance, 0.001, or a share, 2%.")
+@click.option("--sheet", metavar="NAME", help="The sheet, if several have such a table.")
+@click.option("--decimal", metavar="point|comma", help="The decimal mark, if 1,234 could be read in two ways.")
+@click.option("--encoding", metavar="NAME", help="The encoding, such as cp1255, if it is not found.")
+@click.option("--fill-down", is_flag=True, help="An empty parameter repeats the one above it.")
+@output_options
+def audit_command(file: str, expression: str, style: str | None, output: str | None, **options: Any) -> Status:
+    """Judge each printed value in FILE (CSV, TSV or xlsx; - is standard input) against EXPRESSION.
+
+    Columns named like the expression's symbols are the parameters, and the remaining one holds the printed values.
+    Each is judged at the digits that it was printed with. The report gives the right value for each miss.
+    """
+    destination = Destination(style, output, apart_from=file)
+
+    from symqueue.auditing import audit
+
+    result = audit(sys.stdin.buffer if file == "-" else file, expression, **options)
+    destination.write(getattr(result, destination.style)())
+    if result.misses:
+        return Status.FAILED
+    if complaint := result._complaint():
+        raise complaint
+    return Status.FINE

@@ -1,0 +1,125 @@
+"""Do the same work at many points: here, in new processes, or on the user's executor."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from symqueue.progress import progress
+from symqueue.symbolic.errors import InputError, shown
+from symqueue.symbolic.exact import whole
+from symqueue.tables.failures import Failure
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+MAX_JOBS = 256
+_MOST_BATCHES = 512
+
+
+class Runner:
+    def __init__(self, jobs: Any = 1, executor: Any = None) -> None:
+        self._jobs = whole(jobs, "jobs", 1, MAX_JOBS)
+        # A Dask client has futures of its own kind, and offers a standard executor beside them.
+        self._executor = executor.get_executor() if hasattr(executor, "get_executor") else executor
+        if executor is not None and (isinstance(executor, type) or not hasattr(self._executor, "submit")):
+            raise InputError(f"executor must be a concurrent.futures executor, got {shown(executor)}")
+        if executor is not None and self._jobs > 1:
+            raise InputError("give jobs or executor, not both")
+
+    def run(
+        self, work: Callable[[Item], Answer | Failure], items: Sequence[Item], order: Sequence[int]
+    ) -> list[Answer | Failure]:
+        """`work(item)` for each item. They are taken up in `order`, and neighbours in it go to the same worker."""
+        if self._executor is not None:
+            answers = _spread(self._executor, work, items, order, cancels=True)
+        elif self._jobs > 1 and len(items) > 1:
+            with _processes(min(self._jobs, len(items)), work) as pool:
+                answers = _spread(pool, work, items, order, cancels=False)
+        else:
+            answers = {}
+            with progress(len(items)) as advance:
+                for position in order:
+                    answers[position] = work(items[position])
+                    advance("")
+        return [answers[position] for position in range(len(items))]
+
+
+def _batch(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+    return list(map(work, items))
+
+
+def _spread(
+    executor: Any, work: Callable[[Item], Answer], items: Sequence[Item], order: Sequence[int], *, cancels: bool
+) -> dict[int, Answer | Failure]:
+    """With `cancels`, an interruption withdraws what has not begun. Our own pool is stopped whole instead."""
+    from concurrent.futures import BrokenExecutor, as_completed
+
+    size = -(-len(order) // _MOST_BATCHES)
+    answers: dict[int, Answer | Failure] = {}
+    batches = {}
+    try:
+        for start in range(0, len(order), size):
+            positions = order[start : start + size]
+            try:
+                batches[executor.submit(_batch, work, [items[position] for position in positions])] = positions
+            except BrokenExecutor as error:
+                answers |= dict.fromkeys(positions, _lost(error))
+        # The bar has a thread, so it starts only after the workers are forked.
+        with progress(len(items)) as advance:
+            for future in as_completed(batches):
+                try:
+                    answers |= zip(batches[future], future.result(), strict=True)
+                except Exception as error:
+                    answers |= dict.fromkeys(batches[future], _lost(error))
+                for _ in batches[future]:
+                    advance("")
+    except BaseException:
+        for future in batches if cancels else ():
+            future.cancel()
+        raise
+    return answers
+
+
+def _lost(error: BaseException) -> Failure:
+    return Failure(f"its worker gave no answer ({type(error).__name__}: {shown(error, 120)})")
+
+
+@contextmanager
+def _processes(count: int, work: Callable[..., Any]) -> Iterator[Any]:
+    import pickle
+    from concurrent.futures import ProcessPoolExecutor
+
+    try:
+        pickle.dumps(work)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        raise InputError(
+            "with jobs, a function must be defined at the top level of a module; or give the expression as text"
+        ) from None
+    most = 61 if sys.platform == "win32" else count  # all that Windows can wait for
+    pool: Any = ProcessPoolExecutor(min(count, most), initializer=_start, initargs=(sys.get_int_max_str_digits(),))
+    try:
+        yield pool
+    except BaseException:
+        # Before Python 3.14 a pool has no public way to stop work that has begun.
+        for process in list(pool._processes.values()):
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown()
+
+
+def _start(longest_integer: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    import multiprocessing
+
+    def end_with(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.set_int_max_str_digits(longest_integer)
+    threading.Thread(target=end_with, args=(multiprocessing.parent_process(),), daemon=True).start()

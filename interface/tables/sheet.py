@@ -1,0 +1,115 @@
+"""Headings and rows of text, as aligned columns, CSV, Markdown, LaTeX or HTML. Users' text stays text in each."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, NamedTuple
+
+from symqueue.tables.typesetting import formula_latex, number_latex, text_latex
+
+_SIGNED_NUMBER = re.compile(r"-\d+(/\d+|(\.\d+)?(e[+-]?\d+)?)")
+# A spreadsheet runs what starts with one of these signs, and in many countries it starts a new cell at a semicolon.
+_START_OF_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])")
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&$~_@]|:(?=//)|(?<=www)\.")
+
+
+class Field(NamedTuple):
+    text: str
+    kind: Literal["words", "code", "number"] = "words"
+    formula: Any = None
+    """What to typeset in place of the text, where there is mathematics."""
+
+
+class Sheet(NamedTuple):
+    headings: Sequence[Field]
+    rows: Sequence[Sequence[Field]]
+    notes: Sequence[str] = ()
+    """Lines below the table. They stand alone if it has no rows."""
+
+    def text(self) -> str:
+        rows = [[one_line(field.text) for field in row] for row in (self.headings, *self.rows) if self.rows]
+        return "\n".join([*("  ".join(row).rstrip() for row in _padded(rows)), *map(one_line, self.notes)])
+
+    def csv(self) -> str:
+        return "".join(",".join(map(_csv, row)) + "\n" for row in (self.headings, *self.rows))
+
+    def markdown(self) -> str:
+        rows = _padded([list(map(_markdown, row)) for row in (self.headings, *self.rows)], 3)
+        rows.insert(1, ["-" * _width(heading) for heading in rows[0]])
+        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        return self._with_notes(table, (_markdown(Field(note)) for note in self.notes))
+
+    def latex(self) -> str:
+        heading, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.headings, *self.rows))
+        opening = [rf"\begin{{tabular}}{{{'l' * len(self.headings)}}}", r"\toprule", heading, r"\midrule"]
+        table = "\n".join([*opening, *rows, r"\bottomrule", r"\end{tabular}"])
+        return self._with_notes(table, (_latex(Field(note)) for note in self.notes))
+
+    def html(self) -> str:
+        def row(tag: str, fields: Iterable[Field]) -> str:
+            cells = (f'<{tag} style="text-align:left">{_html(field)}</{tag}>' for field in fields)
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "\n".join(row("td", fields) for fields in self.rows)
+        table = f"<table>\n<thead>{row('th', self.headings)}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+        return self._with_notes(table, (f"<p>{_html(Field(note))}</p>" for note in self.notes))
+
+    def _with_notes(self, table: str, notes: Iterable[str]) -> str:
+        return "\n\n".join([table, *notes] if self.rows else notes) + "\n"
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, and without the control characters that a terminal would obey."""
+    return text if text.isprintable() else "".join(filter(str.isprintable, " ".join(text.split())))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum((unicodedata.east_asian_width(sign) in "WF") + (not unicodedata.combining(sign)) for sign in text)
+
+
+def _padded(rows: list[list[str]], least: int = 0) -> list[list[str]]:
+    widths = [max(least, *map(_width, column)) for column in zip(*rows, strict=True)]
+    return [[text + " " * (width - _width(text)) for text, width in zip(row, widths, strict=True)] for row in rows]
+
+
+def _csv(field: Field) -> str:
+    text = one_line(field.text)
+    if not _SIGNED_NUMBER.fullmatch(text):
+        text = _START_OF_FORMULA.sub(r"\1'", text)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
+def _markdown(field: Field) -> str:
+    text = one_line(field.text)
+    if field.kind == "code" and text and not re.search(r"[`|\\]", text):
+        return f"`{text}`"
+    is_plain = field.kind == "number" and re.fullmatch(r"\[[-\w., ]*\]", text)
+    return text if is_plain else _MARKDOWN_SPECIAL.sub(r"\\\g<0>", text)
+
+
+def _latex(field: Field) -> str:
+    mathematics = formula_latex(field.formula) if field.formula is not None else None
+    if mathematics is None and field.kind == "number":
+        mathematics = number_latex(field.text)
+    if mathematics is not None:
+        return f"${mathematics}$"
+    text = text_latex(one_line(field.text))
+    if field.kind == "code":
+        return rf"\texttt{{{text}}}"
+    return f"{{{text}}}" if text.lstrip().startswith(("[", "*")) else text  # else an option of the \\ before it
+
+
+def _html(field: Field) -> str:
+    mathematics = formula_latex(field.formula) if field.formula is not None else None
+    if mathematics is not None:
+        return f"${html.escape(mathematics)}$"
+    text = html.escape(one_line(field.text))
+    # MathJax leaves code alone.
+    return f"<code>{text}</code>" if field.kind == "code" or re.search(r"[$\\]", text) else text
