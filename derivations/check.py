@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Literal
 
 import sympy as sp
@@ -144,13 +145,24 @@ def _support(statement: Statement, findings: Findings, fewest: int) -> CheckResu
 def _refutation(statement: Statement, point: dict[Any, Any], found: Comparison) -> CheckResult:
     values = {key: to_rational(value) if isinstance(value, fmpq) else value for key, value in point.items()}
     left, right = _decimal(found.lhs), _decimal(found.rhs)
-    where = f"at {', '.join(f'{key} = {value}' for key, value in values.items())} " if values else ""
+    where = f"at {', '.join(f'{key} = {_written(value)}' for key, value in values.items())} " if values else ""
     reason = f"{where}the left side is {left} and the right side is {right}"
-    if left[:7] == right[:7] and accuracy(found.gap) > 0 and found.gap != 0:
+    if (
+        (left[:7], left.partition("e")[2]) == (right[:7], right.partition("e")[2])
+        and accuracy(found.gap) > 0
+        and found.gap != 0
+    ):
         reason += f", a difference of {_decimal(found.gap, 3)}"
     if found.is_estimated:
         reason += " (by a solver whose error is estimated, not proved)"
     return CheckResult("refuted", reason, statement, values, (left, right))
+
+
+def _written(value: Any) -> str:
+    """An exact value: a long fraction as a decimal, if it is one."""
+    if getattr(value, "is_Rational", False) and value.q > 10 and 10 ** (places := value.q.bit_length()) % value.q == 0:
+        return format(Decimal(f"{value.p * 10**places // value.q}e-{places}"), "f").rstrip("0")
+    return str(value)
 
 
 def _decimal(value: Number, most_digits: int = 10) -> str:

@@ -139,5 +139,5 @@ def simpler_values(value: fmpq | sp.Expr) -> list[fmpq]:
     units = (fmpq(10) ** (magnitude - digits) for digits in (*range(12), 20, 30, 45, 60, 90))
     return [
         *SIMPLE,
-        *(near for unit in units if (near := (value / unit).round() * unit).height_bits() < value.height_bits()),
+        *(near for unit in units if (near := (value / unit).round() * unit).height_bits() <= value.height_bits()),
     ]

@@ -8,7 +8,7 @@ from sympy.core.relational import Relational
 
 from symqueue.symbolic.conditions import Conditions, conditions_of, merged
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.symbolic.exact import exact, one_of
+from symqueue.symbolic.exact import exact, one_of, warn_of_rounding
 from symqueue.symbolic.symbols import as_conditions, unified
 
 RELATIONS = {"==": "=", "<=": r"\le", "<": "<", ">=": r"\ge", ">": ">"}
@@ -26,6 +26,7 @@ class Statement:
     def of(cls, lhs: Any, rhs: Any = None, relation: str = "==", assume: Any = ()) -> Self:
         """From two sides, or from one SymPy relation."""
         carried = [conditions_of(side) for side in (lhs, rhs) if isinstance(side, sp.Basic)]
+        warn_of_rounding(lhs, rhs)
         if rhs is None:
             lhs, rhs, relation = _sides(lhs)
         sides = exact(lhs, "the left side"), exact(rhs, "the right side")

@@ -1,6 +1,7 @@
 """Every public name. A test pins the list, because a name that is released stays for good."""
 # ruff: noqa: F401, F403
 
+from symqueue.auditing import *
 from symqueue.derivations.cells import Cell, Misprint, Noise, Reproduced
 from symqueue.derivations.check import CheckResult, check
 from symqueue.derivations.derivation import Curve, Derivation
@@ -20,5 +21,6 @@ from symqueue.symbolic.laws import *
 from symqueue.symbolic.mg1 import *
 from symqueue.symbolic.retrial import *
 from symqueue.symbolic.vacation import *
+from symqueue.tables import *
 
 __all__ = sorted(name for name in dir() if not name.startswith("_"))

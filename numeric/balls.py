@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
-from mpmath.libmp import from_man_exp
+from mpmath.libmp import MPZ
 
 from symqueue.symbolic.errors import UndefinedError
 
@@ -30,12 +30,13 @@ def to_rational(number: fmpq | arb) -> sp.Rational:
     return sp.Rational(int(exact.p), int(exact.q))
 
 
-def to_mpf(number: arb, bits: int | None = None) -> mpmath.mpf:
-    """A ball's midpoint, rounded to `bits` if they are given. mpmath's own precision plays no part."""
-    if is_infinite(number):
+def to_mpf(number: arb) -> mpmath.mpf:
+    """A ball's midpoint, exactly. mpmath's own precision plays no part."""
+    if not number.is_finite():
         return mpmath.inf if number > 0 else mpmath.ninf
     mantissa, exponent = number.mid().man_exp()
-    return mpmath.mp.make_mpf(from_man_exp(int(mantissa), int(exponent), bits, "n"))
+    size = MPZ(int(abs(mantissa)))  # odd, as mpmath wants it
+    return mpmath.mp.make_mpf((int(mantissa < 0), size, int(exponent), size.bit_length()))
 
 
 def as_ball(number: Any) -> arb | acb:
@@ -86,9 +87,11 @@ def is_infinite(number: Number) -> bool:
 
 def accuracy(number: Number) -> int:
     """The correct leading bits: at most 0 if the ball holds 0 without being 0, or holds everything."""
-    if isinstance(number, fmpq) or is_infinite(number):
+    if isinstance(number, fmpq):
         return EXACT
-    return max(min(number.rel_accuracy_bits(), EXACT), -EXACT) if number.is_finite() else -EXACT
+    if number.is_finite():
+        return min(number.rel_accuracy_bits(), EXACT)
+    return EXACT if is_infinite(number) else -EXACT
 
 
 def widened(number: Number, error: Any) -> arb | acb:

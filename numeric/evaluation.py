@@ -46,6 +46,8 @@ def lambdify(args: Any, expr: Any, digits: int | None = 30, *, assume: Any = ())
     names = [symbol.name for symbol in formula.symbols]
 
     def function(*values: Any, **named: Any) -> Any:
+        if not named and len(values) == len(names):
+            return apply(values)
         if named.keys() != set(names[len(values) :]) or len(values) > len(names):
             raise InputError(f"the function takes one value for each of ({', '.join(names)})")
         return apply([*values, *(named[name] for name in names[len(values) :])])
@@ -79,7 +81,10 @@ def enclose(expr: Any, digits: int = 30) -> Enclosure:
     Where a solver has only an estimate of its error, this raises `PrecisionError` and names that part.
     """
     bits = bits_for(checked_digits(digits)) + 1
-    value = Formula(expr).result({}, bits, must_prove=True).value
+    return as_enclosure(Formula(expr).result({}, bits, must_prove=True).value, bits)
+
+
+def as_enclosure(value: Number, bits: int) -> Enclosure:
     if isinstance(value, acb):
         raise InputError(f"an enclosure needs a real value, got {value.str(6, radius=False)}")
     with working(bits + GUARD_BITS):

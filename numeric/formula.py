@@ -1,22 +1,26 @@
 """An expression together with the conditions under which it holds, ready for any point and any precision."""
 
 from collections.abc import Iterable
+from decimal import Decimal
+from math import isfinite
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from symqueue.numeric.balls import Number, from_rational
 from symqueue.numeric.program import Point, Program, require, vanishes_at
 from symqueue.numeric.refine import Result, refine
 from symqueue.symbolic.conditions import Conditions, conditions_of, merged
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.symbolic.exact import exact
+from symqueue.symbolic.exact import exact, warn_of_rounding
 from symqueue.symbolic.symbols import as_conditions, declared_conditions, unified
 
 
 class Formula:
     def __init__(self, expression: Any, symbols: Iterable[sp.Symbol] = (), assume: Any = ()) -> None:
         given, symbols = exact(expression, "the expression"), tuple(symbols)
+        warn_of_rounding(expression)
         carried = conditions_of(expression) if isinstance(expression, sp.Basic) else ()
         conditions = merged(carried, as_conditions(assume))
         self.expression, self.symbols, conditions = unified(given, sp.Tuple(*symbols), sp.Tuple(*conditions))
@@ -24,13 +28,16 @@ class Formula:
         if unbound:
             raise InputError(f"the expression has no number without a value for {shown(', '.join(unbound))[1:-1]}")
         checkable = (condition for condition in conditions if condition.free_symbols <= set(self.symbols))
-        self._conditions: Conditions = merged(checkable, *map(declared_conditions, self.symbols))
+        self.conditions: Conditions = merged(checkable, *map(declared_conditions, self.symbols))
         self._program = Program(self.expression)
 
     def point(self, values: Iterable[Any]) -> Point:
         """The symbols' values, made exact."""
         point = {}
         for symbol, given in zip(self.symbols, values, strict=True):
+            if isinstance(given, float) and isfinite(given):  # the common case, without SymPy
+                point[symbol] = fmpq(*Decimal(float.__repr__(given)).as_integer_ratio())
+                continue
             value = exact(given, symbol.name)
             if value.free_symbols:
                 raise InputError(f"{symbol} must be a number, got {shown(value)}")
@@ -39,7 +46,7 @@ class Formula:
 
     def ball(self, point: Point) -> Number:
         """The value at the current precision."""
-        require(self._conditions, point)
+        require(self.conditions, point)
         return self._program(point)
 
     def result(self, point: Point, bits: int, *, must_prove: bool = False) -> Result:

@@ -34,6 +34,7 @@ MAX_SUM_TERMS = 1_000_000
 Point = Mapping[sp.Symbol, fmpq | sp.Expr]
 """Exact values for symbols. Rationals come as `fmpq`, which keeps SymPy out of the inner loop."""
 
+_SPECIAL_POINTS = (fmpq(0), fmpq(1))
 _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -146,9 +147,9 @@ def measure(node: type[Measure], subject: Any, *arguments: Number) -> Number:
         arguments = (as_real(arguments[0], "x"), *arguments[1:])
         if is_infinite(arguments[0]):
             return value_of(node(subject, sign(arguments[0]) * sp.oo, *map(to_rational, arguments[1:])))
-        if sign(arguments[0]) < 0:
+        if not arguments[0] > 0 and sign(arguments[0]) < 0:
             return fmpq(node._below_zero)
-    if arguments and all(isinstance(argument, fmpq) for argument in arguments) and arguments[0] in (0, 1):
+    if arguments and arguments[0] in _SPECIAL_POINTS and all(isinstance(argument, fmpq) for argument in arguments):
         closed = node._closed_form(subject, *map(to_rational, arguments))
         if closed is not None:
             return value_of(sp.S(closed))
@@ -190,7 +191,7 @@ def vanishes_at(expression: sp.Expr, point: Point) -> bool:
 
 def _look_up(symbol: sp.Symbol, point: Point) -> Number:
     value = point[symbol]
-    return value_of(value) if isinstance(value, sp.Expr) else value
+    return value if isinstance(value, fmpq) or not isinstance(value, sp.Expr) else value_of(value)
 
 
 def _substituted(node: sp.Basic, symbols: set[sp.Symbol], point: Point) -> Any:

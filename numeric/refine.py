@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, fmpq
 
-from symqueue.numeric.balls import EXACT, Number, Undecided, accuracy, as_ball
+from symqueue.numeric.balls import Number, Undecided, accuracy, as_ball
 from symqueue.numeric.precision import GUARD_BITS, working
 from symqueue.symbolic.errors import PrecisionError, UndefinedError
 
@@ -47,7 +47,7 @@ def refine(
             extra = bits - reached + GUARD_BITS // 2 + (precision - bits - GUARD_BITS) // 2
         else:
             extra, blind_rounds = precision, blind_rounds + 1
-            if blind_rounds == 2 and reached > -EXACT and is_exactly_zero():
+            if blind_rounds == 2 and as_ball(value).is_finite() and is_exactly_zero():
                 return Result(fmpq(0), ())
         is_hopeless = reached <= 0 and blind_rounds >= 2 and time.process_time() - started > _SECONDS_WORTH_DOUBLING
         if is_hopeless or precision + extra > 4 * bits + MAX_EXTRA_BITS:

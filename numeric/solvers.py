@@ -7,25 +7,25 @@ from functools import cache
 from typing import Any, TypeVar
 
 import symqueue.numeric
-from symqueue.numeric.balls import Number
 from symqueue.symbolic.errors import NoMethodError, shown
 from symqueue.symbolic.measure import Measure
 
 Solver = TypeVar("Solver", bound=Callable[..., Any])
 
-_solvers: dict[tuple[type, type], list[Callable[..., Any]]] = {}
+_solvers: dict[tuple[type, type, bool], list[Callable[..., Any]]] = {}
 
 
-def solves(node: type[Measure], *subjects: type) -> Callable[[Solver], Solver]:
+def solves(node: type[Measure], *subjects: type, in_doubles: bool = False) -> Callable[[Solver], Solver]:
     """Register `solver(subject, *arguments)` for this node on these classes of subject, and on their subclasses.
 
     The arguments come as `fmpq` where they are rational, and as balls otherwise. The solver returns a number that
-    holds the value, or `NotImplemented` to leave the case to the next solver.
+    holds the value, or `NotImplemented` to leave the case to the next solver. A solver `in_doubles` is a short cut
+    for arrays: its first argument and its result are `Doubles`.
     """
 
     def register(solver: Solver) -> Solver:
         for subject in subjects:
-            _solvers.setdefault((node, subject), []).append(solver)
+            _solvers.setdefault((node, subject, in_doubles), []).append(solver)
         return solver
 
     return register
@@ -40,15 +40,14 @@ def load_plugins() -> None:
 
 
 @cache
-def _candidates(node: Any, subject: Any) -> list[Callable[..., Any]]:
+def _candidates(node: Any, subject: Any, in_doubles: bool) -> list[Callable[..., Any]]:
     load_plugins()
-    return [solver for base in subject.__mro__ for solver in _solvers.get((node, base), ())]
+    return [solver for base in subject.__mro__ for solver in _solvers.get((node, base, in_doubles), ())]
 
 
-def try_solvers(node: type[Measure], subject: Any, *arguments: Number) -> Any:
+def try_solvers(node: Any, subject: Any, *arguments: Any, in_doubles: bool = False) -> Any:
     """The first answer of a registered solver, or `NotImplemented`."""
-    kinds: tuple[Any, Any] = node, type(subject)
-    for solver in _candidates(*kinds):
+    for solver in _candidates(node, subject.__class__, in_doubles):
         value = solver(subject, *arguments)
         if value is not NotImplemented:
             return value

@@ -205,7 +205,13 @@ class Quantity(Distribution):
 
 
 def as_law(value: Any, name: str) -> Distribution:
-    """An argument that must be a law."""
+    """An argument that must be a law, or a variable of `sympy.stats`."""
+    if isinstance(value, sp.Expr) and any(
+        type(part).__name__ == "RandomSymbol" for part in sp.preorder_traversal(value)
+    ):
+        from symqueue.symbolic.continuous import from_stats  # it builds on this module
+
+        return from_stats(value)
     if not isinstance(value, Distribution):
         raise InputError(f"{name} must be a distribution, such as Exponential(mean=1), got {shown(value)}")
     return value

@@ -1,6 +1,7 @@
 """The door: whatever users pass as a number becomes an exact SymPy expression here."""
 
 import numbers
+import warnings
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -76,6 +77,19 @@ def from_decimal(number: Decimal) -> sp.Expr:
 def without_floats(node: sp.Basic) -> sp.Basic:
     floats = () if node.is_Rational or node.is_Symbol else node.atoms(sp.Float)
     return node.xreplace({number: _from_float(number) for number in floats}) if floats else node
+
+
+def warn_of_rounding(*expressions: Any) -> None:
+    """SymPy computes with floats at once, so `formula.subs(x, 0.5)` has lost its digits before it gets here."""
+    for expression in expressions:
+        for number in expression.atoms(sp.Float) if isinstance(expression, sp.Basic) else ():
+            if number._prec <= 53 and len(repr(float(number)).partition("e")[0].replace(".", "").strip("-0")) >= 14:
+                warnings.warn(
+                    f"{number} looks like a rounded result, and is taken as exact; substitute exact numbers such as "
+                    "Rational(1, 2), or use lambdify, which makes floats exact first",
+                    stacklevel=4,
+                )
+                return
 
 
 def _from_float(number: sp.Float) -> sp.Expr:

@@ -10,6 +10,8 @@ from symqueue.symbolic.errors import SymqueueError
 from symqueue.symbolic.exact import exact
 from symqueue.symbolic.parametric import latex_text
 
+_NEGATIVE = sp.Dummy(negative=True)
+
 
 class Measure(sp.Expr):
     """`Measure(subject, *arguments)`, where the subject is a law or a model.
@@ -34,9 +36,16 @@ class Measure(sp.Expr):
         closed = cls._closed_form(subject, *values)
         if closed is None:
             return sp.Expr.__new__(cls, subject, *values)
-        # Closed forms are written for x >= 0, while a node knows what lies below 0.
-        is_open = cls._below_zero is not None and values[0].free_symbols and values[0].is_extended_negative is None
-        return carry(sp.sympify(closed, strict=True), [values[0] >= 0] if is_open else [])
+        closed = sp.sympify(closed, strict=True)
+        return carry(closed, [values[0] >= 0] if cls._fails_below_zero(closed, subject, values) else [])
+
+    @classmethod
+    def _fails_below_zero(cls, closed: sp.Expr, subject: sp.Basic, values: tuple[sp.Expr, ...]) -> bool:
+        """Most closed forms are written for x >= 0, while a node knows what lies below 0."""
+        if cls._below_zero is None or not values[0].free_symbols or values[0].is_extended_negative is not None:
+            return False
+        may_hold = values[0].is_Symbol and not subject.has(values[0]) and closed.has(Measure, sp.Piecewise)
+        return not may_hold or closed.xreplace({values[0]: _NEGATIVE}) != cls._below_zero
 
     @classmethod
     def _closed_form(cls, subject: Any, *arguments: Any) -> sp.Expr | None:

@@ -1,10 +1,22 @@
+from functools import cache
+
 import mpmath
 import pytest
 from flint import ctx
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
+
+from symqueue import paper
+from symqueue.cli import main
+from symqueue.derivations.verification import verify_derivation
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -28,3 +40,20 @@ def _assert_digits(value, expected, digits):
 @pytest.fixture(scope="session")
 def assert_digits():
     return _assert_digits
+
+
+@pytest.fixture(scope="session")
+def verified():
+    """A paper's verification, computed once. Mark its users with `xdist_group(name)`, so that they share it."""
+    return cache(lambda name: verify_derivation(paper(name)))
+
+
+@pytest.fixture
+def run(capsys):
+    """Run the command line, and return its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return (status, *capsys.readouterr())
+
+    return run

@@ -2,12 +2,13 @@
 
 import click
 
+from symqueue.cli.arguments import ExpressionCommand
 from symqueue.cli.status import Status
 
 _STATUSES = {"proved": Status.FINE, "supported": Status.FINE, "refuted": Status.FAILED, "undecided": Status.UNDECIDED}
 
 
-@click.command("check", context_settings={"ignore_unknown_options": True})
+@click.command("check", cls=ExpressionCommand)
 @click.argument("statement")
 @click.option("--assume", "assumptions", multiple=True, metavar="COND", help='A condition, such as "0 < a < 1".')
 @click.option("--digits", type=int, help="Digits to which the sides must agree where algebra gives no proof.")

@@ -4,7 +4,7 @@ No eigenvalues are needed here, so repeated and complex roots are no special cas
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import e, log2
 
@@ -26,6 +26,7 @@ class Chain:
 
     size: int
     entries: Mapping[tuple[int, int], Real]
+    _last_exponential: dict[tuple[fmpq, int], arb_mat] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def dense(self) -> arb_mat:
@@ -55,6 +56,14 @@ class Chain:
             result[j] += row[i] * entry
         return result
 
+    def applied(self, column: Sequence[Real], times: int) -> list[Real]:
+        """A^times column."""
+        for _ in range(times):
+            column, before = [fmpq(0)] * self.size, column
+            for (i, j), entry in self.entries.items():
+                column[i] += entry * before[j]
+        return list(column)
+
     def resolvent(self, row: Sequence[Number], theta: Number) -> list[Number]:
         """row (θ - A)^-1."""
         if all(i <= j for i, j in self.entries):
@@ -79,10 +88,6 @@ class Chain:
             columns[j].append((i, entry))
         return columns
 
-    def cost(self, time: Real) -> float:
-        """Roughly the microseconds that `evolve` takes."""
-        return min(self._costs(time))
-
     def _costs(self, time: Real) -> tuple[float, float]:
         jumps = min(float(arb(time) * self.speed), 1e300)
         words = (ctx.prec / 128) ** 1.3
@@ -96,19 +101,37 @@ class Chain:
         if min(by_steps, by_squaring) > _MOST_MICROSECONDS:
             raise PrecisionError(f"{self.size} phases over so long a time are past the limit of work at this precision")
         if by_squaring <= by_steps:
-            return (arb_mat(1, self.size, list(row)) * (self.dense * arb(time)).exp()).entries()
+            return (arb_mat(1, self.size, list(row)) * self._exponential(time)).entries()
         return self._uniformised(row, arb(time) * self.speed)
 
-    def _uniformised(self, row: Sequence[Real], jumps: arb) -> list[arb]:
-        """Σ exp(-jumps) jumps^k/k! row P^k, with P = I + A/Λ. No term is negative, so nothing cancels."""
+    def _exponential(self, time: Real) -> arb_mat:
+        """The last one is kept, since a grid takes equal steps."""
+        if not isinstance(time, fmpq):
+            return (self.dense * time).exp()
+        if (key := (time, ctx.prec)) not in self._last_exponential:
+            self._last_exponential.clear()
+            self._last_exponential[key] = (self.dense * arb(time)).exp()
+        return self._last_exponential[key]
+
+    @cached_property
+    def _moves(self) -> list[tuple[int, int, arb]]:
+        """The entries of P = I + A/Λ."""
         step = {at: entry / self.speed for at, entry in self.entries.items()}
         for i in range(self.size):
             step[i, i] = step.get((i, i), fmpq(0)) + 1
-        moves = [(i, j, arb(entry)) for (i, j), entry in step.items() if not (isinstance(entry, fmpq) and entry == 0)]
-        growth = [arb(0)] * self.size
-        for i, _, entry in moves:
-            growth[i] += abs(entry)
-        rate = jumps * max(bound.upper() for bound in growth)
+        return [(i, j, arb(entry)) for (i, j), entry in step.items() if entry]
+
+    @cached_property
+    def growth(self) -> arb:
+        """A bound on the row sums of P."""
+        sums = [arb(0)] * self.size
+        for i, _, entry in self._moves:
+            sums[i] += abs(entry)
+        return max(total.upper() for total in sums)
+
+    def _uniformised(self, row: Sequence[Real], jumps: arb) -> list[arb]:
+        """Σ exp(-jumps) jumps^k/k! row P^k, with P = I + A/Λ. No term is negative, so nothing cancels."""
+        moves, rate = self._moves, jumps * self.growth
         weight, zero = (-jumps).exp(), arb(0)
         term, result, k = [arb(entry) for entry in row], [zero] * self.size, 0
         while True:

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from symqueue.numeric.balls import Number, Real, as_integer
 from symqueue.numeric.laws.chains import Chain, chain_of
+from symqueue.numeric.laws.projections import Projection
 from symqueue.numeric.precision import per_precision
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.distribution import MAX_MOMENT_ORDER, Distribution
@@ -29,8 +30,35 @@ def solve_as_phase_type(*subjects: type, representation: Callable[[Any], Represe
         found = representation(law)
         return NotImplemented if found is None else formula(*found, *arguments)
 
-    for node, formula in ((Sf, _sf), (Pdf, _pdf), (Moment, _moment), (Lst, _lst)):
-        solves(node, *subjects)(partial(solve, formula))
+    @per_precision
+    def curve(law: Distribution, order: fmpq | None = None) -> Projection | None:
+        """The tail, or with an order, that derivative of the density."""
+        found = representation(law)
+        if found is None:
+            return None
+        initial, chain = found
+        column = [fmpq(1)] * chain.size if order is None else chain.applied(chain.exits, order_of(order))
+        return Projection(initial, chain, column)
+
+    for node in (Sf, Pdf):
+        solve_by_projection(node, subjects, curve)
+    solves(Moment, *subjects)(partial(solve, _moment))
+    solves(Lst, *subjects)(partial(solve, _lst))
+
+
+def solve_by_projection(node: Any, subjects: tuple[type, ...], curve: Callable[..., Projection | None]) -> None:
+    """Solve `node(subject, x, *rest)` by `curve(subject, *rest)`, at single points and over arrays."""
+
+    def at_point(subject: Any, x: Real, *rest: fmpq) -> Any:
+        projection = curve(subject, *rest)
+        return NotImplemented if projection is None else projection(x)
+
+    def over_array(subject: Any, x: Any, *rest: fmpq) -> Any:
+        projection = curve(subject, *rest)
+        return NotImplemented if projection is None else projection.over(x)
+
+    solves(node, *subjects)(at_point)
+    solves(node, *subjects, in_doubles=True)(over_array)
 
 
 def order_of(number: Number) -> int:
@@ -38,17 +66,6 @@ def order_of(number: Number) -> int:
     if order is None or not 0 <= order <= MAX_MOMENT_ORDER:
         raise InputError(f"the order must be a whole number from 0 to {MAX_MOMENT_ORDER}, got {number}")
     return order
-
-
-def _sf(initial: Sequence[Real], chain: Chain, x: Real) -> Real:
-    return sum(initial if x == 0 else chain.evolve(initial, x), fmpq(0))
-
-
-def _pdf(initial: Sequence[Real], chain: Chain, x: Real, order: fmpq) -> Real:
-    row = initial if x == 0 else chain.evolve(initial, x)
-    for _ in range(order_of(order)):
-        row = chain.times(row)
-    return sum((entry * rate for entry, rate in zip(row, chain.exits, strict=True)), fmpq(0))
 
 
 def _moment(initial: Sequence[Real], chain: Chain, n: Real) -> Real:

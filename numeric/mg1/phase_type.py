@@ -8,7 +8,14 @@ from flint import arb, fmpq
 from symqueue.numeric.balls import Real, sign
 from symqueue.numeric.bracketing import positive_crossing
 from symqueue.numeric.laws.chains import Chain
-from symqueue.numeric.laws.phase_type import Representation, order_of, representation, solve_as_phase_type
+from symqueue.numeric.laws.phase_type import (
+    Representation,
+    order_of,
+    representation,
+    solve_as_phase_type,
+    solve_by_projection,
+)
+from symqueue.numeric.laws.projections import Projection
 from symqueue.numeric.precision import per_precision
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
@@ -25,9 +32,6 @@ class Ladder(NamedTuple):
     growth: Chain
     """Q = T + ν 1 α, with one more column of ν that integrates: (α, 1) exp(growth x) = (α exp(Qx), H(x))."""
 
-    def at(self, x: Real) -> list[arb]:
-        return self.growth.evolve([*self.initial, fmpq(1)], x)
-
 
 @per_precision
 def _ladder(queue: MG1) -> Ladder | None:
@@ -42,15 +46,13 @@ def _ladder(queue: MG1) -> Ladder | None:
     return Ladder(rate, list(initial), service, Chain(service.size + 1, entries))
 
 
-@solves(Renewal, MG1)
-def _renewal(queue: MG1, x: Real, order: fmpq) -> Any:
+@per_precision
+def _renewal(queue: MG1, order: fmpq) -> Projection | None:
     ladder = _ladder(queue)
     if ladder is None:
-        return NotImplemented
-    row = ladder.at(x)
-    for _ in range(order_of(order)):
-        row = ladder.growth.times(row)
-    return row[-1]
+        return None
+    last = [fmpq(0)] * ladder.service.size + [fmpq(1)]
+    return Projection([*ladder.initial, fmpq(1)], ladder.growth, ladder.growth.applied(last, order_of(order)))
 
 
 @solves(DecayRate, MG1)
@@ -89,16 +91,17 @@ def _overshoot(overshoot: Overshoot) -> Representation | None:
     ladder = _ladder(overshoot._model)
     if ladder is None:
         return None
-    rate, initial, service, _ = ladder
+    rate, initial, service, growth = ladder
     if overshoot.level is sp.oo:
         weights = service.resolvent(service.resolvent(initial, fmpq(0)), -real_of(DecayRate(overshoot._model)))
         total = sum(weights)
         return [weight / total for weight in weights], service
-    *row, height = ladder.at(real_of(overshoot.level))
+    *row, height = growth.evolve([*initial, fmpq(1)], real_of(overshoot.level))
     below = service.resolvent([height * start - entry for start, entry in zip(initial, row, strict=True)], fmpq(0))
     scale = height / sum(row)
     return [scale * entry - rate * time for entry, time in zip(row, below, strict=True)], service
 
 
+solve_by_projection(Renewal, (MG1,), _renewal)
 solve_as_phase_type(WaitingTime, representation=_wait)
 solve_as_phase_type(Overshoot, representation=_overshoot)

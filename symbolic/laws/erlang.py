@@ -1,6 +1,7 @@
 """The exponential law, and sums of equal exponential stages."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, Self
 
 import sympy as sp
@@ -69,6 +70,10 @@ class _Stages(Distribution):
         return sp.S.Zero, sp.oo
 
     def _phases(self) -> Phases | None:
+        return self._stages_in_a_row
+
+    @cached_property
+    def _stages_in_a_row(self) -> Phases | None:
         if not self._stages.is_Integer:
             return None
         k, leaving = int(self._stages), -self.rate

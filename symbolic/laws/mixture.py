@@ -93,6 +93,10 @@ class Mixture(Distribution):
         return sp.Min(*(low for low, _ in ends)), sp.Max(*(high for _, high in ends))
 
     def _phases(self) -> Phases | None:
+        return self._phases_side_by_side
+
+    @cached_property
+    def _phases_side_by_side(self) -> Phases | None:
         initial: list[sp.Expr] = []
         generator: dict[tuple[int, int], sp.Expr] = {}
         for weight, law in self._parts:

@@ -63,6 +63,10 @@ class PhaseType(Distribution):
             yield Requirement(sp.factor((-self.generator).det()) > 0, "generator must not be singular")
 
     def _phases(self) -> Phases:
+        return self._reachable_phases
+
+    @cached_property
+    def _reachable_phases(self) -> Phases:
         return self._all_phases.reachable()
 
     def _resolvent(self, theta: sp.Expr, power: int) -> sp.Expr | None:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import sympy as sp
 from sympy.core.symbol import Str
 
+from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.conditions import Conditions, Requirement, merged, nonnegative, positive, stable, undecided
 from symqueue.symbolic.distribution import Distribution, as_law
 from symqueue.symbolic.errors import InputError, shown
@@ -102,7 +103,10 @@ class MG1(Parametric):
 
     @cached_property
     def _load(self) -> sp.Expr:
-        return self.arrival_rate * Moment(self.service, 1)
+        load = self.arrival_rate * Moment(self.service, 1)
+        # Irrational parameters can hide a rational load, and the formulas change at exactly 1.
+        plain = tidy(load) if load.is_number and not load.is_Rational else load
+        return plain if plain.is_Rational else load
 
     @cached_property
     def _small_form(self) -> SmallForm | None:

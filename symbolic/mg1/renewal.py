@@ -29,6 +29,13 @@ def small_form(queue: Any) -> SmallForm | None:
         return None
     if phases is None or phases.size > 2 or any(entry.has(Measure) for entry in queue.args):
         return None
+    parameters = (queue.arrival_rate, *phases.initial, *phases.generator.values())
+    if (
+        phases.size == 2
+        and not any(entry.free_symbols for entry in parameters)
+        and not all(entry.is_Rational for entry in parameters)
+    ):
+        return None  # roots within roots are neither readable nor quick
     initial, generator = phases.matrices()
     terms = spectral_terms(generator + queue.arrival_rate * sp.ones(phases.size, 1) * initial)
     if terms is None:
