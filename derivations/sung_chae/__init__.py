@@ -1,0 +1,15 @@
+"""Sung and Chae, "An Approximate Analysis of the M/M/1/1 Queue with Finite Number of Retrials"."""
+
+from symqueue.derivations.derivation import Derivation
+from symqueue.derivations.sung_chae import approximations, bounds, example, flows, one_retrial, sweeps, table
+
+
+def derive() -> Derivation:
+    paper = Derivation(
+        "sung-chae",
+        "An Approximate Analysis of the M/M/1/1 Queue with Finite Number of Retrials",
+        "Ki-Won Sung and Kyung-Chul Chae",
+    )
+    for part in (one_retrial, flows, approximations, example, table, sweeps, bounds):
+        part.add_to(paper)
+    return paper
