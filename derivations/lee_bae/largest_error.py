@@ -1,0 +1,149 @@
+"""The largest difference over y between an approximate and the exact law of the overshoot, with a proved error.
+
+For Erlang service the difference is exp(-μy) P(y) + w exp(-y/c) with a polynomial P, and w = 0 for (3.1). Between the
+real roots of one more polynomial its slope changes sign at most once, so every turning point is found.
+"""
+
+from functools import lru_cache, partial
+from itertools import pairwise
+from math import factorial
+from typing import Any, ClassVar, NamedTuple
+
+import sympy as sp
+from flint import acb_poly, arb, arb_poly, ctx, fmpq
+
+from symqueue.derivations.mg1_theory.notation import K
+from symqueue.numeric.balls import Undecided, sign
+from symqueue.numeric.bracketing import crossing
+from symqueue.numeric.precision import working
+from symqueue.numeric.program import Program, measure, real_of
+from symqueue.numeric.solvers import solves
+from symqueue.symbolic.law_measures import Pdf
+from symqueue.symbolic.laws import Erlang
+from symqueue.symbolic.measure import Measure
+from symqueue.symbolic.mg1 import MG1
+
+_BITS_STEP = 128
+
+
+class LargestError(Measure):
+    """`LargestError(queue, level)` is the maximum over y of |approximate - exact| for the overshoot's distribution."""
+
+    is_nonnegative = True
+    approximation: ClassVar[str]
+    _letter: ClassVar[str]
+
+    def _sympystr(self, printer: Any) -> str:
+        queue, level = map(printer._print, self.args)
+        return f"max|{self._letter} - exact|({queue}, K={level})"
+
+    def _latex_body(self, printer: Any) -> str:
+        queue, level = map(printer._print, self.args)
+        return rf"\max_y \left|\text{{{self._letter}}} - \text{{exact}}\right|_{{{queue}, K = {level}}}"
+
+
+class ErrorAsPrinted(LargestError):
+    approximation, _letter = "lee-bae", "(3.1)"
+
+
+class ErrorWithAbsoluteB(LargestError):
+    approximation, _letter = "lee-bae-abs", "(3.1) with |b|"
+
+
+class ErrorOf2011(LargestError):
+    approximation, _letter = "bae-jeong-kim", "2011"
+
+
+class Difference(NamedTuple):
+    """exp(-rate·y) polynomial(y) + weight·exp(-slow·y), where slow < rate."""
+
+    rate: arb
+    polynomial: arb_poly
+    weight: arb
+    slow: arb
+
+    def __call__(self, y: Any) -> arb:
+        return (-self.rate * y).exp() * self.polynomial(y) + self.weight * (-self.slow * y).exp()
+
+    def derivative(self, tilt: Any = 0) -> "Difference":
+        """f' + tilt·f, which has the sign of the slope of exp(tilt·y) f."""
+        polynomial = self.polynomial.derivative() + self.polynomial * (tilt - self.rate)
+        return Difference(self.rate, polynomial, self.weight * (tilt - self.slow), self.slow)
+
+    def largest(self) -> arb:
+        """The maximum of the absolute value over y >= 0."""
+        best = abs(self(0))
+        for point in self.derivative()._around_roots():
+            best = best.max(abs(self(point)))
+        return best
+
+    def _around_roots(self) -> list[arb]:
+        """Balls in y >= 0 that hold all the roots there. More balls do no harm to a maximum."""
+        if self.weight == 0:
+            return _real_parts_of_roots(self.polynomial)
+        ends = [arb(0), *sorted(_real_parts_of_roots(self.derivative(self.slow).polynomial), key=arb.mid)]
+        far = ends[-1].upper() + 1
+        while sign(self(far)) != sign(self.weight):
+            far *= 2
+        found = list(ends)
+        for low, high in pairwise([*ends, far]):
+            direction = sign(self(high))
+            if direction != sign(self(low)):
+                rising = Difference(self.rate, self.polynomial * direction, self.weight * direction, self.slow)
+                found.append(crossing(rising, low.upper().fmpq(), high.lower().fmpq()))
+        return found
+
+
+def _real_parts_of_roots(polynomial: arb_poly) -> list[arb]:
+    """Of the roots that may be real and positive."""
+    try:
+        roots = acb_poly(polynomial).roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=4 * ctx.prec)
+    except ValueError as error:
+        raise Undecided("the turning points of a difference") from error
+    return [root.real.nonnegative_part() for root in roots if root.imag.contains(0) and not root.real < 0]
+
+
+@lru_cache(maxsize=128)
+def model_approximation(queue: MG1, method: str) -> Any:
+    """The model's approximation at a symbolic level K, as it stands."""
+    return queue.overshoot_approximation(K, method, strict=False)
+
+
+@lru_cache(maxsize=128)
+def _weights(queue: MG1, method: str) -> Program:
+    return Program(sp.Tuple(*(weight for weight, _ in model_approximation(queue, method)._parts)))
+
+
+def difference(queue: Any, level: fmpq, method: str) -> Difference:
+    """The model's approximate tail less its exact one."""
+    stages, rate = int(queue.service.k), arb(real_of(queue.service.rate))
+    growth = [rate**j / factorial(j) for j in range(stages)]
+    exact = queue.overshoot(sp.Rational(int(level.p), int(level.q)))
+    tail = [arb(1), *(-measure(Pdf, exact, fmpq(0), fmpq(j - 1)) / factorial(j) for j in range(1, stages))]
+    polynomial = -arb_poly((arb_poly(tail) * arb_poly(growth)).coeffs()[:stages])
+    weight, slow = arb(0), arb(0)
+    for share, (_, law) in zip(
+        _weights(queue, method)({K: level}), model_approximation(queue, method)._parts, strict=True
+    ):
+        if isinstance(law, Erlang):
+            polynomial += arb_poly(growth[: int(law.k)]) * share
+        else:
+            weight, slow = arb(share), arb(real_of(law.rate))
+    if not slow < rate:
+        raise Undecided("which of two exponential terms is the slower")
+    return Difference(rate, polynomial, weight, slow)
+
+
+@lru_cache(maxsize=512)
+def _largest_error(queue: MG1, level: fmpq, method: str, bits: int) -> arb:
+    with working(bits, must_prove=True):
+        return difference(queue, level, method).largest()
+
+
+def largest_error(queue: MG1, level: fmpq, method: str) -> arb:
+    """The precision is rounded up, so that a table and the claims about it share each value."""
+    return _largest_error(queue, level, method, -(-ctx.prec // _BITS_STEP) * _BITS_STEP)
+
+
+for _node in (ErrorAsPrinted, ErrorWithAbsoluteB, ErrorOf2011):
+    solves(_node, MG1)(partial(largest_error, method=_node.approximation))
