@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test test-slow lint clean
+.PHONY: verify test test-slow lint bench clean
 
 verify: .venv/base.stamp
 	$(BIN)/symqueue verify
@@ -17,6 +17,9 @@ lint: .venv/lint.stamp
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+bench: .venv/bench.stamp
+	$(BIN)/python -m benchmarks $(PARTS)
 
 clean:
 	rm -rf .venv build dist *.egg-info

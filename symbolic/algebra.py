@@ -132,8 +132,15 @@ def tidy(expression: sp.Expr) -> sp.Expr:
         content, parts = factors(expression)
     except OutOfReach:
         return expression
-    product = sp.Mul(*(factor**count for factor, count in parts))
-    return content * product
+    # A minus sign goes into a difference, so that λ/(μ - λ) does not read -λ/(λ - μ).
+    differences = (i for i, (factor, count) in enumerate(parts) if count % 2 and _is_difference(factor))
+    turned = max(differences, default=None) if content < 0 else None
+    product = sp.Mul(*((-factor if i == turned else factor) ** count for i, (factor, count) in enumerate(parts)))
+    return (content if turned is None else -content) * product
+
+
+def _is_difference(polynomial: sp.Expr) -> bool:
+    return len({term.could_extract_minus_sign() for term in sp.Add.make_args(polynomial)}) == 2
 
 
 def _rational(number: fmpq) -> sp.Rational:

@@ -131,7 +131,9 @@ class Chain:
 
     def _uniformised(self, row: Sequence[Real], jumps: arb) -> list[arb]:
         """Σ exp(-jumps) jumps^k/k! row P^k, with P = I + A/Λ. No term is negative, so nothing cancels."""
-        moves, rate = self._moves, jumps * self.growth
+        moves, rate = self._moves, (jumps * self.growth).upper()
+        if not rate.is_finite():
+            return [arb.nan()] * self.size
         weight, zero = (-jumps).exp(), arb(0)
         term, result, k = [arb(entry) for entry in row], [zero] * self.size, 0
         while True:
