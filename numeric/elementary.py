@@ -8,6 +8,7 @@ import sympy as sp
 from flint import acb, arb, fmpq, fmpz
 
 from symqueue.numeric.balls import Number, Real, as_ball, as_integer, as_real, floor, sign
+from symqueue.numeric.kummer import kummer
 from symqueue.symbolic.errors import UndefinedError
 
 # Longer rationals become balls, so that no exact power can fill the memory.
@@ -125,6 +126,8 @@ def hypergeometric(upper_count: int, *arguments: Number) -> Number:
     *parameters, z = arguments
     kind = acb if any(isinstance(argument, acb) for argument in arguments) else arb
     values = [kind(parameter) for parameter in parameters]
+    if kind is arb and (upper_count, len(values)) == (1, 2) and values[0] >= 1 and values[1] > 0 and z > 30:
+        return kummer(values[0], values[1], arb(z))  # Arb turns to a slow quadrature here, and often fails
     return kind(z).hypgeom(values[:upper_count], values[upper_count:])
 
 

@@ -3,9 +3,9 @@
 import sympy as sp
 from flint import arb, fmpq
 
+from symqueue.numeric.kummer import mean_index
 from symqueue.numeric.precision import goal_bits, per_precision
 from symqueue.numeric.program import real_of
-from symqueue.numeric.retrial.kummer import mean_index
 from symqueue.numeric.retrial.limited import limited_retrials
 from symqueue.numeric.retrial.roots import failure_root
 from symqueue.numeric.retrial.unlimited import unlimited_retrials

@@ -9,8 +9,8 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symqueue import PrecisionError, RetrialQueue, enclose, evaluate
-from symqueue.numeric.retrial.kummer import kummer
+from symqueue import PrecisionError, RetrialQueue, enclose, evaluate, lambdify
+from symqueue.numeric.kummer import kummer
 from symqueue.symbolic.retrial.measures import Blocked
 
 rates = st.builds(lambda m, e: m * Fraction(10) ** e, st.integers(1, 9), st.integers(-6, 6))
@@ -83,3 +83,9 @@ def test_endless_retrials_that_are_very_rare_and_very_slow(assert_digits):
 def test_endless_retrials_near_saturation_are_refused():
     with pytest.raises(PrecisionError, match="simulate"):
         evaluate(RetrialQueue(1 - 1e-9, 1, 1, sp.oo).failure_probability(1))
+
+
+def test_rates_that_come_late_may_make_kummers_argument_large(assert_digits):
+    rate = sp.Symbol("rate")
+    late = lambdify(rate, RetrialQueue(rate, 1, 1, 1).loss_probability())(10**5)
+    assert_digits(late, evaluate(RetrialQueue(10**5, 1, 1, 1).loss_probability(), 35), 30)
