@@ -1,0 +1,112 @@
+"""Laws that arrivals give rise to."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import sympy as sp
+
+from symqueue.symbolic.calculus.arguments import law_of, number_or_law, positive_mean, whole_valued
+from symqueue.symbolic.calculus.combinations import Support, is_zero
+from symqueue.symbolic.calculus.series import Series, series_of
+from symqueue.symbolic.calculus.time import Time, as_time
+from symqueue.symbolic.calculus.transform import Generating, Kind
+from symqueue.symbolic.calculus.transform_law import SMALL, TransformLaw
+from symqueue.symbolic.conditions import Requirement, stable
+from symqueue.symbolic.distribution import Distribution, as_law
+from symqueue.symbolic.law_measures import Moment
+from symqueue.symbolic.laws import Exponential
+
+
+def load_of(time: Time, service: Distribution, batch: sp.Basic) -> sp.Expr:
+    return time._rate * Moment(law_of(batch), 1) * Moment(service, 1)
+
+
+def stable_queue(time: Time, service: Distribution, batch: sp.Basic, name: str) -> Iterator[Requirement]:
+    yield from whole_valued(batch, "batch", lowest=1)
+    yield from time._duration(service, "service", lowest=1)
+    yield from positive_mean(service, "service")
+    yield stable(load_of(time, service, batch), name)
+
+
+class ArrivalsDuring(TransformLaw):
+    """The number of customers who arrive, in batches, during a `period` that is independent of them.
+
+    `time` is a `ContinuousTime`, a `SlottedTime`, or just the arrival rate in continuous time.
+    """
+
+    _lattice = True
+    _keywords = ("batch",)
+
+    def __new__(cls, time: Any, period: Any, batch: Any = 1) -> Self:
+        return cls._build(as_time(time), as_law(period, "period"), number_or_law(batch, "batch"))
+
+    def _requirements(self) -> Iterator[Requirement]:
+        time, period, batch = self.args
+        yield from whole_valued(batch, "batch", lowest=1)
+        yield from time._duration(period, "period")
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        time, period, batch = self.args
+        return time._kind(period, time._counting(Generating(law_of(batch), point)))
+
+    def _support(self) -> Support:
+        time, period, _ = self.args
+        return None if time._kind is Generating else (sp.S.Zero, sp.S.Zero if is_zero(period) else sp.oo)
+
+
+class BusyPeriod(TransformLaw):
+    """The busy period that one customer starts. Its transform β solves β = S*(θ + λ - λ X(β)), or β = S(z A(β)).
+
+    `time` is a `ContinuousTime`, a `SlottedTime`, or just the arrival rate in continuous time.
+    """
+
+    _keywords = ("batch",)
+
+    def __new__(cls, time: Any, service: Any, batch: Any = 1) -> Self:
+        return cls._build(as_time(time), as_law(service, "service"), number_or_law(batch, "batch"))
+
+    def _requirements(self) -> Iterator[Requirement]:
+        time, service, batch = self.args
+        return stable_queue(time, service, batch, "a busy period")
+
+    @property
+    def _lattice(self) -> bool:
+        return self.args[0]._kind is Generating
+
+    @property
+    def _discrete(self) -> bool:
+        return self._lattice or self.args[1]._discrete
+
+    def _equation(self, point: sp.Expr, root: sp.Expr) -> sp.Expr:
+        """The right-hand side of the equation that the transform solves, at its smallest root."""
+        time, service, batch = self.args
+        return time._kind(service, time._with_arrivals(point, Generating(law_of(batch), root)))
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return self._equation(point, kind(self, point))
+
+    def _expansion(self) -> Series:
+        def coefficient(n: int) -> sp.Expr:
+            # Each coefficient stands on both sides, on the right with the factor ρ.
+            earlier = sp.Add(*(term * SMALL**k for k in range(n) for term in series.terms(k)))
+            rest = series_of(self._equation(self._kind.gap(SMALL), earlier), SMALL).terms(n)
+            return sp.Add(*(term / (1 - load_of(*self.args)) for term in rest))
+
+        series = Series(lambda n: coefficient(n) if n else sp.S.One)
+        return series
+
+    def _lst(self, theta: sp.Expr) -> sp.Expr | None:
+        time, service, batch = self.args
+        if self._lattice:
+            return Distribution._lst(self, theta)
+        if not isinstance(service, Exponential) or batch != 1:
+            return None
+        total = time._rate + service.rate + theta
+        return 2 * service.rate / (total + sp.sqrt(total**2 - 4 * time._rate * service.rate))
+
+    def _pgf(self, z: sp.Expr) -> sp.Expr | None:
+        return sp.S.Zero if z == 0 and self._lattice else None
+
+    def _support(self) -> Support:
+        ends = self.args[1]._support()
+        return None if ends is None else (ends[0], sp.oo)
