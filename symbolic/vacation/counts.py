@@ -1,0 +1,65 @@
+"""The numbers of customers in a queue whose server may stay idle while customers wait."""
+
+import sympy as sp
+
+from symqueue.symbolic.calculus import ArrivalsDuring
+from symqueue.symbolic.calculus.combinations import Support
+from symqueue.symbolic.calculus.transform import Kind
+from symqueue.symbolic.calculus.transform_law import TransformLaw
+from symqueue.symbolic.distribution import Quantity
+
+
+class Count(TransformLaw, Quantity):
+    """A whole number that belongs to a queue."""
+
+    _lattice = True
+
+    def _support(self) -> Support:
+        return (sp.S.Zero, sp.oo) if self._model._can_be_empty else None
+
+
+class NoVacationFactor(Count):
+    _attribute = "no_vacation_factor"
+    _letter = "Q^{0}"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return (1 - self._model.load) * (1 - point) / (kind(self._model._arrivals_in_service, point) - point)
+
+    def _support(self) -> Support:
+        return sp.S.Zero, sp.oo
+
+
+class NumberInQueue(Count):
+    _attribute = "number_in_queue"
+    _letter = "Q"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return kind(self._model.no_vacation_factor, point) * kind(self._model.idle_factor, point)
+
+
+class NumberInSystem(Count):
+    _attribute = "number_in_system"
+    _letter = "C"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return kind(self._model.number_in_queue, point) * kind(self._model._arrivals_in_service, point)
+
+
+class NumberLeftInQueue(Count):
+    _attribute = "number_left_in_queue"
+    _letter = "Q^{d}"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return kind(self._model.number_in_queue, point) * kind(self._model._ahead_in_batch, point)
+
+
+class IdleFactor(Count):
+    _attribute = "idle_factor"
+    _letter = "Q^{I}"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        return kind(ArrivalsDuring(queue._time, queue.residual_idle_period, queue.batch), point)
+
+    def _support(self) -> Support:
+        return None if self._model._takes_vacations else (sp.S.Zero, sp.S.Zero)

@@ -1,0 +1,120 @@
+"""The idle period: its length, the vacations that it holds, and the customers who arrive in it."""
+
+import sympy as sp
+
+from symqueue.symbolic.calculus import ArrivalsDuring
+from symqueue.symbolic.calculus.arguments import law_of
+from symqueue.symbolic.calculus.combinations import Support
+from symqueue.symbolic.calculus.transform import Generating, Kind
+from symqueue.symbolic.calculus.transform_law import TransformLaw
+from symqueue.symbolic.distribution import Quantity
+from symqueue.symbolic.law_measures import Moment, Pmf, Sf
+from symqueue.symbolic.vacation.counts import Count
+
+
+class Duration(TransformLaw, Quantity):
+    """A length of time that belongs to a queue: real, or a number of slots."""
+
+    @property
+    def _lattice(self) -> bool:
+        return self._model._time._kind is Generating
+
+
+class IdlePeriod(Duration):
+    _attribute = "idle_period"
+    _letter = "I"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        dormant = queue._time._next_arrival(point)
+        if not queue._takes_vacations:
+            return dormant
+        quiet = kind(queue.vacation, queue._time._without_arrivals(point))
+        return queue._trials(quiet) * (kind(queue.vacation, point) - quiet) + queue._all_taken(quiet) * dormant
+
+    def _moment(self, n: sp.Expr) -> sp.Expr | None:
+        if n != 1:
+            return super()._moment(n)
+        queue = self._model
+        return queue._mean_vacations * Moment(queue.vacation, 1) + queue._ends_dormant / queue._time._rate
+
+    def _mass_at_zero(self) -> sp.Expr:
+        return sp.S.Zero
+
+
+class ResidualIdlePeriod(Duration):
+    _attribute = "residual_idle_period"
+    _letter = "R"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        if not queue._takes_vacations:
+            return sp.S.One
+        rest_of_vacation = kind(queue._time._equilibrium(queue.vacation), point)
+        return queue.vacation_fraction() * rest_of_vacation + queue.dormant_fraction()
+
+    def _mass_at_zero(self) -> sp.Expr | None:
+        return super()._mass_at_zero() if self._lattice else self._model.dormant_fraction()
+
+    def _support(self) -> Support:
+        queue = self._model
+        return queue._time._equilibrium(queue.vacation)._support() if queue._takes_vacations else (sp.S.Zero, sp.S.Zero)
+
+
+class VacationsTaken(Count):
+    _attribute = "vacations_taken"
+    _letter = "N"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        quiet = self._model._quiet
+        return (point * (1 - quiet) + (1 - point) * self._model._all_taken(point * quiet)) / (1 - point * quiet)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr | None:
+        if self._model._quiet == 1:
+            return Moment(self._model._limit, n)
+        return self._model._mean_vacations if n == 1 else super()._moment(n)
+
+    def _allowed_more_than(self, n: sp.Expr) -> sp.Expr:
+        return sp.S.One if self._model._limit is None else Sf(self._model._limit, n)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._allowed_more_than(x) * self._model._quiet ** sp.floor(x)
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return 1 - self._sf(x)
+
+    def _pmf(self, n: sp.Expr) -> sp.Expr:
+        limit, quiet = self._model._limit, self._model._quiet
+        allowed_no_more = sp.S.Zero if limit is None else Pmf(limit, n)
+        later = quiet ** (n - 1) * (allowed_no_more + (1 - quiet) * self._allowed_more_than(n))
+        return sp.Piecewise((later, n >= 1), (allowed_no_more, True))
+
+    def _support(self) -> Support:
+        ends = (sp.S.One, sp.oo) if self._model._limit is None else self._model._limit._support()
+        return ends if ends is None or self._model._quiet == 1 else (sp.Min(ends[0], 1), ends[1])
+
+
+class IdleArrivals(Count):
+    _attribute = "idle_arrivals"
+    _letter = r"\alpha"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        first_batch = kind(law_of(queue.batch), point)
+        if not queue._takes_vacations:
+            return first_batch
+        in_a_vacation = kind(ArrivalsDuring(queue._time, queue.vacation, queue.batch), point)
+        return queue._mean_vacations * (in_a_vacation - queue._quiet) + queue._ends_dormant * first_batch
+
+    def _pmf(self, n: sp.Expr) -> sp.Expr | None:
+        return sp.S.Zero if n == 0 else super()._pmf(n)
+
+    def _support(self) -> Support:
+        queue = self._model
+        sizes = law_of(queue.batch)._support()
+        if sizes is None or not queue._takes_vacations:
+            return sizes
+        if queue._time._kind is not Generating:
+            return sizes[0], sp.oo
+        slots = queue.vacation._support()
+        return None if slots is None else (sizes[0], sizes[1] * slots[1])

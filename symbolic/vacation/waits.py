@@ -1,0 +1,119 @@
+"""Waits, sojourns and the busy period."""
+
+import sympy as sp
+
+from symqueue.symbolic.calculus import RandomSum
+from symqueue.symbolic.calculus.arguments import law_of
+from symqueue.symbolic.calculus.combinations import Support
+from symqueue.symbolic.calculus.transform import Generating, Kind
+from symqueue.symbolic.law_measures import Cdf, Moment, Pgf
+from symqueue.symbolic.vacation.idle import Duration
+
+
+def _chance_of_zero(law: sp.Basic) -> sp.Expr:
+    """P(Y = 0) for a service time; an abstract one is taken to be positive."""
+    return sp.S.Zero if law._abstract else Cdf(law, 0)
+
+
+class _Wait(Duration):
+    def _support(self) -> Support:
+        return sp.S.Zero, sp.oo
+
+    def _mass_at_zero(self) -> sp.Expr | None:
+        return super()._mass_at_zero() if self._lattice else self._no_wait()
+
+    def _no_wait(self) -> sp.Expr | None:
+        raise NotImplementedError
+
+
+class NoVacationWait(_Wait):
+    _attribute = "no_vacation_wait"
+    _letter = "W^{0}"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue, gap = self._model, kind.gap(point)
+        work = Generating(law_of(queue.batch), kind(queue.service, point))
+        return (1 - queue.load) * gap / (gap - queue._time._rate + queue._time._rate * work)
+
+    def _no_wait(self) -> sp.Expr:
+        return 1 - self._model.load
+
+
+class BatchWaitingTime(_Wait):
+    _attribute = "batch_waiting_time"
+    _letter = "W^{g}"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        if queue.discipline == "fcfs":
+            return kind(queue.no_vacation_wait, point) * kind(queue.residual_idle_period, point)
+        # Whoever arrives before the server is free goes first, and brings a whole busy period.
+        overtaken = queue._time._with_arrivals(point, Generating(law_of(queue.batch), kind(queue._own_busy, point)))
+        rest_of_service = queue._time._equilibrium(queue.service)
+        idle, busy = kind(queue.residual_idle_period, overtaken), kind(rest_of_service, overtaken)
+        return (1 - queue.load) * idle + queue.load * busy
+
+    def _no_wait(self) -> sp.Expr:
+        return (1 - self._model.load) * self._model.dormant_fraction()
+
+
+class WaitingTime(_Wait):
+    _attribute = "waiting_time"
+    _letter = "W"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        queue = self._model
+        for_the_batch = kind(queue.batch_waiting_time, point)
+        if queue.batch == 1:
+            return for_the_batch
+        each = queue.service if queue.discipline == "fcfs" else queue._own_busy
+        return for_the_batch * Generating(queue._ahead_in_batch, kind(each, point))
+
+    def _no_wait(self) -> sp.Expr | None:
+        queue = self._model
+        instant = _chance_of_zero(queue.service)
+        if queue.discipline == "lcfs" and instant != 0 and queue.batch != 1:
+            return None
+        first = 1 / Moment(law_of(queue.batch), 1) if instant == 0 else Pgf(queue._ahead_in_batch, instant)
+        return Cdf(queue.batch_waiting_time, 0) * first
+
+
+class SojournTime(Duration):
+    _attribute = "sojourn_time"
+    _letter = "T"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return kind(self._model.waiting_time, point) * kind(self._model.service, point)
+
+    def _mass_at_zero(self) -> sp.Expr:
+        return Cdf(self._model.waiting_time, 0) * _chance_of_zero(self._model.service)
+
+    def _support(self) -> Support:
+        return self._model._own_busy._support()
+
+
+class WholeBusyPeriod(Duration):
+    _attribute = "busy_period"
+    _letter = "B"
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return Generating(self._model.idle_arrivals, kind(self._model._own_busy, point))
+
+    @property
+    def _discrete(self) -> bool:
+        return self._model._own_busy._discrete
+
+    def _pmf(self, n: sp.Expr) -> sp.Expr | None:
+        return self._mass_at_zero() if n == 0 else super()._pmf(n)
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr | None:
+        ends, service = self._support(), self._model.service
+        if ends is not None and x == ends[0] and Cdf(service, service._support()[0]) == 0:
+            return sp.S.Zero
+        return super()._cdf(x)
+
+    def _mass_at_zero(self) -> sp.Expr | None:
+        return sp.S.Zero if self._lattice or _chance_of_zero(self._model.service) == 0 else None
+
+    def _support(self) -> Support:
+        return RandomSum(self._model.idle_arrivals, self._model._own_busy)._support()
