@@ -1,5 +1,7 @@
 """The convolution of H with a measure, by the method that suits the service law and the point."""
 
+from collections.abc import Callable, Iterator
+
 from flint import arb, ctx, fmpq
 
 from symqueue.numeric.general.atomic import by_atoms
@@ -7,13 +9,12 @@ from symqueue.numeric.general.forcing import Forcing
 from symqueue.numeric.general.inversion import Grid, aim, base_terms, converge, working_bits
 from symqueue.numeric.general.kinked import Expansion
 from symqueue.numeric.general.poles import by_poles
-from symqueue.numeric.general.service import Queue, log2_above
-from symqueue.numeric.precision import estimated
+from symqueue.numeric.general.service import Queue, log2_above, sums_of
+from symqueue.numeric.precision import estimated, proof_is_required
 from symqueue.symbolic.errors import PrecisionError
 
-_MOST_TERMS = 40_000
-_MOST_TERMS_BY_QUADRATURE = 5_000
-_BITS_PER_KINK = 4  # that H gains in smoothness each time x passes the last kink again
+_MOST_TERMS = 50_000
+_KINKS_PASSED_WHEN_SMOOTH = 5
 
 
 def convolve(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq) -> arb:
@@ -21,33 +22,52 @@ def convolve(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq)
 
     The true point lies within `slack` of x.
     """
-    for method in (by_poles, by_atoms):
-        if (proved := method(queue, forcing, x, slack, growth)) is not None:
-            return proved
-    if not queue.service.parts:
-        estimated("Laplace inversion, so many service times away from 0")
-    value = _by_inversion(queue, forcing, x, slack, growth)
-    drift = slack * (1 / x + abs(growth) + queue.rate()) if x else 0
-    return value * (1 + arb(0, 16) * drift)
+    for attempt in _attempts(queue, forcing, x, slack, growth):
+        try:
+            if (value := attempt()) is not None:
+                return value
+        except PrecisionError as error:
+            obstacle = error
+    raise obstacle
 
 
-def _by_inversion(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq) -> arb:
-    cheap = all(part.is_cheap for part in (*queue.service.parts, *forcing.law.parts))
-    most = _MOST_TERMS if cheap else _MOST_TERMS_BY_QUADRATURE
+def _attempts(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq) -> Iterator[Callable[[], arb | None]]:
+    """The methods that may work, the quickest first. The last one gives a value or raises."""
+
+    def inverted(method: Callable[[], arb]) -> Callable[[], arb]:
+        if not queue.service.parts:
+            estimated("Laplace inversion, so many service times away from 0")
+        drift = slack * (1 / x + abs(growth) + queue.rate()) if x else 0
+        return lambda: method() * (1 + arb(0, 16) * drift)
+
     kinks = [kink for kink in (*queue.service.kinks(), *forcing.law.kinks()) if kink < 2 * x]
-    smooth = x > 0 and (not kinks or _BITS_PER_KINK * x > aim() * max(kinks))
-    methods = [
-        lambda: _directly(queue, forcing, x, growth, most),
-        lambda: Expansion(queue, forcing, x, slack, growth).value(most // 4),
-    ]
-    first, second = methods if smooth else reversed(methods)
-    try:
-        return first()
-    except PrecisionError:
-        # On a kink, an inversion would converge to the middle of a jump.
-        if not kinks or (not smooth and x <= 2 * max(kinks) and _on_a_kink(x, slack, kinks)):
-            raise
-        return second()
+    # Each time that x passes the last kink again, H gains a derivative.
+    passes = x / max(kinks) if kinks else 0
+    yield lambda: by_poles(queue, forcing, x, slack, growth)
+    if passes >= _KINKS_PASSED_WHEN_SMOOTH and not proof_is_required():
+        yield lambda: by_atoms(queue, forcing, x, slack, growth, hurry=True)
+        if most := _terms_worth_a_try(queue, forcing, x, float(min(passes, aim()))):
+            yield inverted(lambda: _directly(queue, forcing, x, growth, most))
+    yield lambda: by_atoms(queue, forcing, x, slack, growth, hurry=False)
+    if kinks or x == 0:
+        yield inverted(lambda: Expansion(queue, forcing, x, slack, growth).value(_MOST_TERMS // 8))
+    # On a kink, an inversion would converge to the middle of a jump.
+    if x > 0 and not _on_a_kink(x, slack, kinks):
+        yield inverted(lambda: _directly(queue, forcing, x, growth, _MOST_TERMS))
+
+
+def _terms_worth_a_try(queue: Queue, forcing: Forcing, x: fmpq, passes: float) -> int:
+    """How far to push a plain inversion across the kinks before turning to the slower methods."""
+    if passes > aim() / 4:
+        return _MOST_TERMS
+    derivatives = (passes - 1) * (1 if queue.service.atoms else 2)
+    needed = queue.rate() * x / 3 * arb(2) ** (aim() / derivatives)
+    if not all(part.is_cheap for part in (*queue.service.parts, *forcing.law.parts)):
+        most = 8 * base_terms(aim())
+    else:
+        delays = sums_of([fmpq(0)], queue.service.kinks(), x, aim(), _MOST_TERMS // aim())
+        most = _MOST_TERMS // 2 if delays is None else len(delays) * aim() // 2
+    return max(most, 2 * base_terms(aim())) if needed < most else 0
 
 
 def _on_a_kink(x: fmpq, slack: fmpq, kinks: list[fmpq]) -> bool:
@@ -63,7 +83,7 @@ def _directly(queue: Queue, forcing: Forcing, x: fmpq, growth: fmpq, most: int) 
     period = x if any(queue.service.kinks()) else (x / unit).round() * unit
 
     def run(bits: int, terms: int) -> tuple[arb, arb]:
-        with ctx.workprec(working_bits(bits) + guard):
+        with ctx.workprec(working_bits(bits) + guard + terms // 100):
             grid = Grid.around(period, growth, bits, terms)
             points, rate, killing = grid.points(), queue.rate(), queue.killing()
             columns = points, queue.service.spectrum(grid), forcing.law.spectrum(grid), *forcing.factors(points)

@@ -16,29 +16,9 @@ from symqueue.symbolic.errors import NoMethodError, shown
 from symqueue.symbolic.measure import Measure
 
 # Arb's method for each function; it is called on the last argument, and given the others.
+_SAME_NAME = "exp log sin cos tan sinh cosh tanh coth atan asin acos erf erfc erfi gamma expint"
 _METHODS = {
-    **{
-        name: name
-        for name in [
-            "exp",
-            "log",
-            "sin",
-            "cos",
-            "tan",
-            "sinh",
-            "cosh",
-            "tanh",
-            "coth",
-            "atan",
-            "asin",
-            "acos",
-            "erf",
-            "erfc",
-            "erfi",
-            "gamma",
-            "expint",
-        ]
-    },
+    **{name: name for name in _SAME_NAME.split()},
     "loggamma": "lgamma",
     "uppergamma": "gamma_upper",
     "lowergamma": "gamma_lower",
@@ -75,7 +55,7 @@ def function(formula: sp.Expr) -> Callable[[Any], Any]:
     if formula.is_Add or formula.is_Mul:
         return reduce(_joined(add if formula.is_Add else mul), arguments)
     if formula.is_Pow:
-        return _power(*arguments, formula.exp)
+        return _power(arguments[0], arguments[1], formula.exp)
     method = _METHODS.get(type(formula).__name__)
     if method is None:
         raise NoMethodError(f"a service law cannot be evaluated with {shown(formula.func)} in its formula")

@@ -48,6 +48,8 @@ class Grid:
     def weights(self, t: fmpq) -> Spectrum:
         """The w with f(t) = Re sum(w F(s)), for a t between 2/3 and 4/3 of the period."""
         order, phase = self.terms // 2, arb(t / self.period)
+        if abs(t / self.period - 1) > fmpq(1, 12):  # there each order costs up to a fifth of a bit
+            order = min(order, ctx.prec * 2 // 5)
         # Binomial averages of the last partial sums, turned so that they cancel the oscillation.
         twists = _geometric(acb((1 - phase) * order / 2).exp_pi_i(), -acb(phase).exp_pi_i(), order)
         share, binomial, window = acb(0), 1 / (2 * (phase / 2).sin_pi()) ** order, []

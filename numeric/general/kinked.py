@@ -6,13 +6,15 @@ by itself.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
 from math import log
 
 from flint import acb, arb, ctx, fmpq
 
 from symqueue.numeric.general.forcing import Forcing
 from symqueue.numeric.general.inversion import Grid, Spectrum, aim, base_terms, converge, working_bits
-from symqueue.numeric.general.service import Queue, Service
+from symqueue.numeric.general.service import Queue, Service, log2_above, sums_of
 from symqueue.symbolic.errors import PrecisionError
 
 _MOST_WORK = 40_000  # delays times kinks
@@ -26,7 +28,7 @@ def _by_start(law: Service, reach: fmpq) -> dict[fmpq, Service]:
     return {
         start: Service(
             tuple((fmpq(0), weight) for time, weight in law.atoms if time == start),
-            tuple(piece.after(start) for piece in pieces if piece.start == start),
+            tuple(replace(piece, start=fmpq(0)) for piece in pieces if piece.start == start),
         )
         for start in starts
         if start <= reach
@@ -45,28 +47,32 @@ class Expansion:
         bits = ctx.prec
         with ctx.workprec(64):
             self.growth = self._growth()
-            self.extra_bits = max(0, int(float((self.growth - growth) * x) / log(2)))
+            self.extra_bits = max(0, int(float((self.growth - growth) * x) / log(2) + 8) // 16 * 16)
             self.delays = self._delays(self._most_steps(bits + self.extra_bits + 96))
 
     def _feedback(self, s: fmpq) -> tuple[arb, arb]:
         """Bounds, on Re = s, of the undelayed and the delayed part of 1 - psi/s."""
 
-        def size(law: Service, parts: Iterator) -> arb:
-            return sum(abs(weight()) for _, weight in law.atoms) + sum(part.size(s, 3 * self.x) for part in parts)
+        def size(law: Service) -> arb:
+            return sum((abs(weight()) for _, weight in law.atoms), arb(0)) + sum(
+                p.size(s, 3 * self.x) for p in law.parts
+            )
 
-        endless = [part for part in self.queue.service.parts if part.start == 0 and part.length is None]
-        carried = [part.pieces()[0] for part in self.queue.service.parts if part.start == 0 and part.length is not None]
-        tail = abs(1 - size(self.first, iter(endless))) + size(Service((), ()), iter(carried))
-        delayed = sum((size(law, iter(law.parts)) * arb(-s * time).exp() for time, law in self.steps.items()), arb(0))
+        # What starts at 0 and never ends takes its mass off a tail that stays positive. The rest may overdo that.
+        initial = [part for part in self.queue.service.parts if part.start == 0]
+        endless = Service(self.first.atoms, tuple(part for part in initial if part.length is None))
+        carried = Service((), tuple(part.pieces()[0] for part in initial if part.length is not None))
+        tail = abs(1 - size(endless)) + size(carried)
+        delayed = sum((size(law) * arb(-s * time).exp() for time, law in self.steps.items()), arb(0))
         return (self.queue.rate() * tail + abs(self.queue.killing())) / s, self.queue.rate() * delayed / s
 
     def _growth(self) -> fmpq:
         """A rate that bounds the growth of all terms together."""
         if self.x == 0:
             return fmpq(0)
-        rate = max(2 / self.x, arb(self.forcing.pole).mid().fmpq())
+        rate = fmpq(2) ** log2_above(arb(1 / self.x).max(self.forcing.pole))
         while not sum(self._feedback(rate)) < 1:
-            rate = rate * 3 / 2
+            rate *= fmpq(4, 3) if rate.p % 3 == 0 else fmpq(3, 2)
             if rate * self.x > _MOST_EXTRA_BITS:
                 raise PrecisionError("the service law has too many kinks before this point")
         return rate
@@ -83,15 +89,11 @@ class Expansion:
         return best
 
     def _delays(self, most_steps: float) -> list[fmpq]:
-        found = {fmpq(0), *self.sources}
-        latest, count = set(found), 0
-        while latest and count <= most_steps:
-            latest = {a + b for a in latest for b in self.steps if a + b <= self.x + self.slack} - found
-            found |= latest
-            count += 1
-            if len(found) * (len(self.steps) + 8) > _MOST_WORK:
-                raise PrecisionError("the service law has too many kinks before this point")
-        return sorted(found)
+        most = _MOST_WORK / (len(self.steps) + 8)
+        delays = sums_of([fmpq(0), *self.sources], self.steps, self.x + self.slack, most_steps, most)
+        if delays is None:
+            raise PrecisionError("the service law has too many kinks before this point")
+        return delays
 
     def value(self, max_terms: int) -> arb:
         bits = aim() + self.extra_bits
@@ -113,17 +115,15 @@ class Expansion:
 
     def _run(self, bits: int, terms: int) -> tuple[arb, arb]:
         total, size = arb(0), arb(0)
+        # One grid serves all times within an octave. Other points x share it, and so its quadratures.
         waiting = [delay for delay in self.delays if self.x - delay > self.slack]
-        with ctx.workprec(working_bits(bits)):
-            while waiting:
-                # One grid serves all times within a factor of 2.
-                longest = self.x - waiting[0]
-                served = [delay for delay in waiting if 2 * (self.x - delay) >= longest]
-                grid = Grid.around((longest + self.x - served[-1]) / 2, self.growth, bits, terms)
+        with ctx.workprec(working_bits(bits) + bits // 6 + terms // 100):
+            for octave, members in groupby(waiting, lambda delay: log2_above(arb(self.x - delay))):
+                served = list(members)
+                grid = Grid.around(fmpq(2) ** octave * 3 / 4, self.growth, bits, terms)
                 for delay, spectrum in self._spectra(grid, served[0], served[-1]):
                     total += grid.invert(spectrum, self.x - delay)
                     size += grid.typical_size(spectrum, self.x - delay, self.growth)
-                waiting = waiting[len(served) :]
         return total, size
 
     def _spectra(self, grid: Grid, first: fmpq, last: fmpq) -> Iterator[tuple[fmpq, Spectrum]]:

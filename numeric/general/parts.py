@@ -9,9 +9,12 @@ from flint import acb, arb, ctx, fmpq
 
 from symqueue.numeric.general.inversion import Grid, Spectrum
 from symqueue.numeric.general.quadrature import Axis, Function, integral, panels
+from symqueue.symbolic.errors import PrecisionError
 
 Constant = Callable[[], arb]
 Transform = Callable[[acb], acb]
+
+MOST_PRODUCTS = 10**8
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,8 @@ class Density(Part):
         def weight(t: arb) -> arb | acb:
             return (t + self.start) ** order * (-theta * (t + self.start)).exp()
 
-        return integral(self._at, weight, Axis(self.length), self._marks())
+        # Far out, a growing weight cancels against the density.
+        return integral(self._at, weight, Axis(self.length), self._marks(), spare=0 if theta.real >= 0 else ctx.prec)
 
     def size(self, theta: fmpq, horizon: fmpq) -> arb:
         mesh = panels(self._at, lambda t: (-t * theta).exp(), self._axis_to(horizon), 24, self._marks())
@@ -123,4 +127,7 @@ def _by_quadrature(part: Density, grid: Grid, precision: int) -> Spectrum:
     mesh = panels(
         part._at, lambda t: (-fastest * t).exp(), part._axis_to(2 * grid.period), precision - 32, part._marks()
     )
-    return grid.transform([node for panel in mesh for node in panel.nodes])
+    nodes = [node for panel in mesh for node in panel.nodes]
+    if len(nodes) * grid.terms > MOST_PRODUCTS:
+        raise PrecisionError("the transform of the service law needs too fine a quadrature at this point and precision")
+    return grid.transform(nodes)

@@ -7,6 +7,7 @@ the flank of a far or narrow peak is seen, and draws the refinement to the peak.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from flint import acb, arb, ctx, fmpq
 
@@ -110,7 +111,7 @@ def panels(density: Function, probe: Probe, axis: Axis, bits: int, marks: Sequen
     integrand = _Integrand(density, probe, axis, bits)
     known = (axis.coordinate(mark) for mark in marks)
     edges = sorted({-1.0, 0.0, *(w for w in known if w is not None)})
-    mesh = [integrand.panel(low, high) for low, high in zip(edges, edges[1:], strict=False)]
+    mesh = [integrand.panel(low, high) for low, high in pairwise(edges)]
     while len(mesh) < _MAX_PANELS and max(-mesh[0].low, mesh[-1].high) < _MAX_REACH:
         tolerance = sum((panel.size for panel in mesh), arb(0)).upper() * arb(2) ** -bits
         finer = _refined(_extended(mesh, integrand, tolerance), integrand, tolerance)
@@ -150,10 +151,10 @@ def _refined(mesh: list[Panel], integrand: _Integrand, tolerance: arb) -> list[P
     return result
 
 
-def integral(density: Function, probe: Function, axis: Axis, marks: Sequence[arb] = ()) -> arb:
+def integral(density: Function, probe: Function, axis: Axis, marks: Sequence[arb] = (), spare: int = 0) -> arb:
     """The integral of density * probe at the working precision; the radius is an estimate."""
     bits = ctx.prec
-    with ctx.workprec(bits + 32):
+    with ctx.workprec(bits + 32 + spare):
         mesh = panels(density, probe, axis, bits, marks)
         value = sum((panel.value for panel in mesh), arb(0))
         size = sum((panel.size for panel in mesh), arb(0))

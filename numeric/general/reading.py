@@ -14,14 +14,15 @@ from symqueue.numeric.general.special_parts import PhasePart, TransformPart
 from symqueue.numeric.general.survey import require_unit_mass, surveyed
 from symqueue.numeric.precision import estimated
 from symqueue.symbolic.algebra import is_zero
-from symqueue.symbolic.continuous import FromDensity, Gamma
+from symqueue.symbolic.continuous import FromDensity, FromLST, Gamma
 from symqueue.symbolic.continuous.anatomy import POINT, Piecemeal, Stretch
 from symqueue.symbolic.continuous.formula_law import FormulaLaw
 from symqueue.symbolic.continuous.transform import moment_of_transform
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import NoMethodError, shown
-from symqueue.symbolic.law_measures import Moment
+from symqueue.symbolic.law_measures import Lst, Moment
 from symqueue.symbolic.laws import Erlang, Exponential, Mixture
+from symqueue.symbolic.measure import Measure
 from symqueue.symbolic.phases import Phases
 
 _HIGHEST_DEGREE = 40
@@ -96,6 +97,8 @@ class _Reader:
             weighted = Phases(tuple(weight * probability for probability in phases.initial), phases.generator)
             self._parts.append(PhasePart.of(weighted))
             self._abscissas.append(_slowest_rate(phases))
+        elif not law._lattice and not (transform := Lst(law, POINT)).has(Measure):
+            self._add(FromLST(transform, POINT), weight)
         else:
             raise NoMethodError(f"no method takes {shown(law)} as a service law")
 

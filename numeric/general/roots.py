@@ -89,14 +89,15 @@ def decay_rate(queue: Queue) -> arb | None:
 
 
 def _falls_short(queue: Queue, abscissa: arb) -> bool:
-    """Whether the transform is finite at the abscissa, and too small there to reach a root."""
-    with ctx.workprec(4 * ctx.prec if all(part.is_cheap for part in queue.service.parts) else ctx.prec):
-        near, nearer = (queue.ladder(-abscissa.lower() * (1 - arb(2) ** -(ctx.prec // k))) for k in (3, 2))
-    if nearer - near < (1 - nearer) * arb(2) ** -20:
+    """Whether the transform, which is still below the root here, has a finite limit at the abscissa."""
+    near, nearer, nearest = (
+        queue.ladder((-abscissa * (1 - arb(2) ** -(goal_bits() * k // 4))).mid()) for k in range(1, 4)
+    )
+    if nearest - nearer < (nearer - near) / 16 and nearer - near < 1 - nearest:
         return True
-    if not all(part.is_cheap for part in queue.service.parts) and not nearer >= 1:
-        raise Undecided("whether the service law has a decay rate")
-    return False
+    if nearest - nearer > (nearer - near) * 0.999:
+        return False
+    raise Undecided("whether the service law has a decay rate")
 
 
 def _below_root(gap: Callable[[fmpq], arb], start: fmpq) -> fmpq:

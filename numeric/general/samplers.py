@@ -1,6 +1,7 @@
 """Random values of the continuous laws, and of users' own."""
 
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from flint import arb
@@ -9,7 +10,6 @@ from symqueue.numeric.general.inversion import invert
 from symqueue.numeric.general.parts import Density, Part
 from symqueue.numeric.general.quadrature import Axis, panels, sample
 from symqueue.numeric.general.reading import service_of
-from symqueue.numeric.general.special_parts import TransformPart
 from symqueue.numeric.precision import working
 from symqueue.numeric.simulation import double, samples
 from symqueue.symbolic.continuous import Gamma, Lognormal, Lomax, Uniform, Weibull
@@ -65,7 +65,7 @@ def _table(law: FormulaLaw) -> np.ndarray:
     return table
 
 
-def _inverted(part: TransformPart, t: arb) -> arb:
+def _inverted(part: Any, t: arb) -> arb:
     # The added constant has no inverse for t > 0. It makes the error absolute, which is enough here.
     value = invert(lambda s: part.transform(s) + 1, t.mid().fmpq(), part.growth)
     return value.mid() if abs(value) * t > 1e-15 else arb(0)

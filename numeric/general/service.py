@@ -1,5 +1,6 @@
 """A service law, and a queue that it feeds, in numbers."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -83,6 +84,19 @@ def log2_above(number: arb) -> int:
     """The least n with 2^n above the midpoint of a positive ball."""
     mantissa, exponent = number.mid().man_exp()
     return int(exponent) + mantissa.bit_length()
+
+
+def sums_of(
+    starts: Iterable[fmpq], steps: Collection[fmpq], reach: fmpq, most_steps: float, most: float
+) -> list[fmpq] | None:
+    """In order, each start plus up to `most_steps` steps, as far as the reach. None if there are more than `most`."""
+    found = set(starts)
+    latest, count = set(found), 0
+    while latest and count <= most_steps and len(found) <= most:
+        latest = {a + b for a in latest for b in steps if a + b <= reach} - found
+        found |= latest
+        count += 1
+    return sorted(found) if len(found) <= most else None
 
 
 def nothing() -> arb:

@@ -9,8 +9,9 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 
 from symqueue.numeric.balls import Real
 from symqueue.numeric.general.inversion import Grid, Spectrum, base_terms, invert, working_bits
-from symqueue.numeric.general.parts import Part, Transform
+from symqueue.numeric.general.parts import MOST_PRODUCTS, Part, Transform
 from symqueue.numeric.laws.chains import Chain, chain_of
+from symqueue.symbolic.errors import PrecisionError
 from symqueue.symbolic.phases import Phases
 
 
@@ -92,6 +93,8 @@ class TransformPart(Part):
 
 @lru_cache(maxsize=16)
 def _trimmed(part: TransformPart, grid: Grid, bits: int) -> Spectrum:
+    if 8 * grid.terms**2 > MOST_PRODUCTS:
+        raise PrecisionError("the tail of a law that is given by its transform needs too many terms here")
     with ctx.workprec(working_bits(bits)):
         inner = Grid.around(part.offset, part.growth, bits, max(base_terms(bits), grid.terms))
         halves = [

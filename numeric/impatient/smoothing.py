@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 from flint import arb, fmpq
 
@@ -9,7 +10,7 @@ from symqueue.numeric.balls import Real
 from symqueue.numeric.general.forcing import Coefficients
 from symqueue.numeric.general.mg1 import is_phase_type, renewal_at
 from symqueue.numeric.laws.chains import Chain
-from symqueue.numeric.laws.phase_type import representation
+from symqueue.numeric.laws.phase_type import Representation, representation
 from symqueue.numeric.program import real_of
 from symqueue.symbolic.impatient import ImpatientQueue
 
@@ -21,14 +22,19 @@ def smoothed(model: ImpatientQueue, polynomial: Callable[[], Coefficients], thet
         states = phase_row(model, len(coefficients) - 1, theta, killing)[-len(coefficients) :]
         return sum(coefficient * state for coefficient, state in zip(coefficients, states, strict=True))
     renewal = renewal_at(model, real_of(model.patience))
-    if not killing == 0:  # noqa: SIM201
+    if killing > 0:
         renewal = replace(renewal, queue=replace(renewal.queue, killing=lambda: arb(killing)))
     return renewal.smoothed(polynomial, theta)
 
 
+def service_phases(model: ImpatientQueue) -> Representation:
+    """The initial row and the generator of a service law that is phase-type."""
+    return cast(Representation, representation(model.service))
+
+
 def phase_row(model: ImpatientQueue, count: int = 0, theta: Real = 0, killing: Real = 0) -> list[arb]:
     """At the patience: ∫ α exp(T(k - u)) dH(u), then H, then H convolved 1, ..., count times with exp(θt)."""
-    (initial, service), rate = representation(model.service), real_of(model.arrival_rate)
+    (initial, service), rate = service_phases(model), real_of(model.arrival_rate)
     entries, height = dict(service.entries), service.size
     # H' is ν times the sum of the first states, plus killing times H. It feeds those states and H.
     feeds = [(i, rate) for i in range(height)] + ([] if killing == 0 else [(height, killing)])

@@ -10,8 +10,8 @@ from symqueue.numeric.balls import Number, Real
 from symqueue.numeric.general.mg1 import is_phase_type, renewal_at
 from symqueue.numeric.general.reading import as_time
 from symqueue.numeric.general.renewal import Excess
-from symqueue.numeric.impatient.smoothing import phase_row, smoothed
-from symqueue.numeric.laws.phase_type import order_of, representation
+from symqueue.numeric.impatient.smoothing import phase_row, service_phases, smoothed
+from symqueue.numeric.laws.phase_type import order_of
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.errors import NoMethodError
@@ -25,7 +25,7 @@ from symqueue.symbolic.law_measures import Moment
 def _overflow(model: ImpatientQueue, y: Real, order: fmpq) -> Any:
     rate, n = real_of(model.arrival_rate), order_of(order)
     if is_phase_type(model.service):
-        _, service = representation(model.service)
+        _, service = service_phases(model)
         row = service.resolvent(phase_row(model)[:-1], fmpq(0))
         row = row if y == 0 else service.evolve(row, y)
         for _ in range(n):

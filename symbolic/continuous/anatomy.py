@@ -1,6 +1,6 @@
 """A law taken apart into atoms and smooth stretches, which is all that the solvers ask of it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -16,9 +16,9 @@ class Stretch(NamedTuple):
 
     start: sp.Expr
     end: sp.Expr
-    density: sp.Expr | None
+    density: Any
     transform: sp.Expr | None = None
-    """The Laplace transform of the density, moved left to start at 0."""
+    """The Laplace transform of the density, moved left to start at 0. With it, the density may be None."""
 
 
 class Anatomy(NamedTuple):
@@ -33,7 +33,7 @@ class Piecemeal(Distribution):
 
     def _anatomy(self) -> Anatomy | None:
         """None while symbols leave the order of the stretches open."""
-        return Anatomy({}, [Stretch(*self._support(), self._pdf(POINT))])
+        return Anatomy({}, [Stretch(sp.S.Zero, sp.oo, self._pdf(POINT))])
 
     def _abscissa(self) -> sp.Expr | None:
         """The supremum of the r with E[exp(rX)] finite, if it is known: 0 for a heavy tail."""
@@ -48,5 +48,5 @@ class Piecemeal(Distribution):
     def _light_tail(self) -> Boolean:
         return sp.false if self._abscissa() == 0 else sp.true
 
-    def _support(self) -> tuple[sp.Expr, sp.Expr]:
+    def _support(self) -> tuple[sp.Expr, sp.Expr] | None:
         return sp.S.Zero, sp.oo

@@ -136,7 +136,7 @@ def _decay(density: sp.Expr, clock: sp.Expr) -> sp.Expr:
     ratio = sp.expand(-logarithm / clock)
     if ratio.free_symbols - {POINT}:
         # With symbolic parameters, only what is plain: powers, and an exponential of a linear term.
-        plain = [term for term in sp.Add.make_args(ratio) if not term.as_independent(POINT)[1] == sp.log(POINT) / POINT]
+        plain = [term for term in sp.Add.make_args(ratio) if term.as_independent(POINT)[1] != sp.log(POINT) / POINT]
         return sp.nan if sp.Add(*plain).has(POINT) or not plain else sp.Add(*plain)
     value = limit(ratio, sp.oo)
     return value if value.is_extended_nonnegative else sp.nan

@@ -53,7 +53,7 @@ class FromLST(StretchedLaw):
                 atoms[delay] = atom
             if factor != atom:
                 smooth[delay] = factor - atom
-        densities = {delay: _invert(factor) for delay, factor in smooth.items()}
+        densities: dict[sp.Expr, Any] = {delay: _invert(factor) for delay, factor in smooth.items()}
         if None in densities.values():
             return Anatomy(atoms, [Stretch(delay, sp.oo, None, factor) for delay, factor in smooth.items()])
         stretches, density = [], sp.S.Zero

@@ -3,6 +3,7 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symqueue.symbolic.calculus import BusyPeriod
 from symqueue.symbolic.distribution import Distribution, Quantity
 from symqueue.symbolic.law_measures import Cdf, Lst, Moment, Pdf, Sf
 
@@ -14,7 +15,8 @@ class ImpatientBusyPeriod(Quantity):
     @property
     def _same_as(self) -> Distribution | None:
         """A simpler law with the same distribution."""
-        return self._model.service if self._model.patience == 0 else None
+        rate, service, patience = self._model.args
+        return service if patience == 0 else BusyPeriod(rate, service) if patience is sp.oo else None
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         queue = self._model

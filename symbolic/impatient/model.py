@@ -59,7 +59,7 @@ class ImpatientQueue(Parametric):
 
     @property
     def busy_period(self) -> Distribution:
-        """The time for which the server works without a break. It has moments and a transform; its mean is E[S] H(k)."""
+        """An unbroken spell of work, with mean E[S] H(k). It has moments and a transform."""
         return ImpatientBusyPeriod(self)
 
     def loss_probability(self) -> sp.Expr:

@@ -1,0 +1,8 @@
+from symqueue import Derivation
+from symqueue.derivations.impatient import add_claims
+
+
+def test_every_claim_is_proved():
+    derivation = Derivation("impatient")
+    add_claims(derivation)
+    assert [claim.check().verdict for claim in derivation.claims] == ["proved"] * 10
