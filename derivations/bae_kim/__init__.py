@@ -1,5 +1,6 @@
 """Bae and Kim: two approximations of the auxiliary renewal function H."""
 
+from symqueue.derivations import impatient
 from symqueue.derivations.bae_kim import (
     comparison,
     exact_cases,
@@ -20,6 +21,7 @@ def derive() -> Derivation:
         "Korean Journal of Applied Statistics 20 (2007), 333-342",
     )
     renewal_function.add_claims(derivation)
+    impatient.add_claims(derivation)
     first_approximation.add_claims(derivation)
     second_approximation.add_claims(derivation)
     comparison.add_claims(derivation)

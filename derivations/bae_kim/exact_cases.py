@@ -87,7 +87,7 @@ def _add_exponential(derivation: Derivation) -> None:
         )
     limits = [_in_decay(fast_rate(which), _MIXED).subs(_p, 1) for which in (1, 2)]
     for which, limit in enumerate(limits, 1):
-        text = f"As the second phase of a hyperexponential law loses its weight, H_app{which}'s fast rate tends to its rate."
+        text = f"The fast rate of H_app{which} tends to μ₂ as a second phase of that rate loses its weight."
         derivation.claim(f"4.1-no-limit-{which}", text, limit, _mu_2)
     derivation.refutation(
         "4.1-xi",

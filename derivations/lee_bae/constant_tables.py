@@ -11,11 +11,11 @@ from flint import fmpq
 from symqueue.derivations.cells import Cell, Reproduced
 from symqueue.derivations.derivation import Derivation
 from symqueue.derivations.lee_bae.approximations import erlang_constants
-from symqueue.derivations.lee_bae.cases import STAGES, printed_rows, queue_of
-from symqueue.derivations.lee_bae.largest_error import model_approximation
+from symqueue.derivations.lee_bae.cases import STAGES, model_approximation, printed_rows, queue_of
 from symqueue.derivations.mg1_theory.notation import delta, nu
-from symqueue.numeric.balls import Number, floor
-from symqueue.numeric.program import Program, real_of, value_of
+from symqueue.numeric.balls import Number, Real, as_real, floor
+from symqueue.numeric.program import Program, real_of
+from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.mg1 import MG1
 
 _TABLE_4_1 = """
@@ -60,13 +60,15 @@ def _cells(text: str, names: str) -> Iterator[Cell]:
             yield Cell(f"ρ = {load}", f"n = {stages}, {name}", printed, partial(_exact, queue, name), accounts)
 
 
-def _exact(queue: MG1, name: str) -> Number:
-    return value_of(_model_constant(queue, name))
+def _exact(queue: MG1, name: str) -> Real:
+    if name == "δ":
+        return real_of(queue.decay_rate())
+    return as_real(_model_constant(queue.service, name)({nu: real_of(queue.arrival_rate)}))
 
 
 @cache
-def _model_constant(queue: MG1, name: str) -> sp.Expr:
-    return queue.decay_rate() if name == "δ" else getattr(model_approximation(queue, "lee-bae"), name)
+def _model_constant(service: Distribution, name: str) -> Program:
+    return Program(getattr(model_approximation(service, "lee-bae"), name))
 
 
 @cache
@@ -77,5 +79,5 @@ def _derived_constant(stages: int, name: str) -> Program:
 
 def from_rounded_decay(queue: Any, name: str) -> Number:
     """The derived formula of a constant, with δ as Table 4.1 prints it."""
-    rounded = fmpq(floor(real_of(_model_constant(queue, "δ")) * 10**4 + fmpq(1, 2)), 10**4)
+    rounded = fmpq(floor(_exact(queue, "δ") * 10**4 + fmpq(1, 2)), 10**4)
     return _derived_constant(int(queue.service.k), name)({nu: real_of(queue.arrival_rate), delta: rounded})

@@ -9,7 +9,7 @@ from flint import fmpq
 from symqueue.derivations.derivation import Curve, Derivation
 from symqueue.derivations.lee_bae.cases import LOADS, STAGES, queue_of
 from symqueue.derivations.lee_bae.crossing_stage import crossing_stages
-from symqueue.derivations.lee_bae.largest_error import largest_error, model_approximation
+from symqueue.derivations.lee_bae.largest_error import largest_error
 from symqueue.derivations.mg1_theory.notation import K, y
 from symqueue.numeric.evaluation import evaluate, lambdify
 from symqueue.numeric.precision import working
@@ -45,7 +45,7 @@ def _means(stages: int) -> Sequence[Curve]:
     for load in ("0.2", "0.8"):
         queue = queue_of(stages, load)
         curves.append(_curve(f"exact, ρ = {load}", queue.overshoot(K).mean(), K, 4))
-        curves.append(_curve(f"2011, ρ = {load}", model_approximation(queue, "bae-jeong-kim").mean(), K, 4))
+        curves.append(_curve(f"2011, ρ = {load}", queue.overshoot_approximation(K, "bae-jeong-kim").mean(), K, 4))
     return curves
 
 
@@ -55,7 +55,7 @@ def _stages() -> Sequence[Curve]:
         queue = queue_of(5, load)
         with working(_BITS):
             curves.append(Curve(f"exact, ρ = {load}", stages, list(map(float, crossing_stages(queue, fmpq(7))))))
-        line = model_approximation(queue, "lee-bae")
+        line = queue.overshoot_approximation(7, strict=False)
         first, step = (float(evaluate(constant, _DIGITS)) for constant in (line.p, line.d))
         curves.append(Curve(f"line, ρ = {load}", stages, [first + (5 - stage) * step for stage in stages]))
     return curves

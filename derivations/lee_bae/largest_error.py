@@ -12,12 +12,14 @@ from typing import Any, ClassVar, NamedTuple
 import sympy as sp
 from flint import acb_poly, arb, arb_poly, ctx, fmpq
 
-from symqueue.derivations.mg1_theory.notation import K
-from symqueue.numeric.balls import Undecided, sign
+from symqueue.derivations.lee_bae.cases import by_solver, model_approximation
+from symqueue.derivations.mg1_theory.notation import K, nu
+from symqueue.numeric.balls import Undecided, sign, to_rational
 from symqueue.numeric.bracketing import crossing
 from symqueue.numeric.precision import working
-from symqueue.numeric.program import Program, measure, real_of
+from symqueue.numeric.program import Program, real_of
 from symqueue.numeric.solvers import solves
+from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.law_measures import Pdf
 from symqueue.symbolic.laws import Erlang
 from symqueue.symbolic.measure import Measure
@@ -103,32 +105,28 @@ def _real_parts_of_roots(polynomial: arb_poly) -> list[arb]:
     return [root.real.nonnegative_part() for root in roots if root.imag.contains(0) and not root.real < 0]
 
 
-@lru_cache(maxsize=128)
-def model_approximation(queue: MG1, method: str) -> Any:
-    """The model's approximation at a symbolic level K, as it stands."""
-    return queue.overshoot_approximation(K, method, strict=False)
-
-
-@lru_cache(maxsize=128)
-def _weights(queue: MG1, method: str) -> Program:
-    return Program(sp.Tuple(*(weight for weight, _ in model_approximation(queue, method)._parts)))
+@lru_cache(maxsize=32)
+def _mixture(service: Distribution, method: str) -> tuple[list[int], Program]:
+    """The laws that the model mixes: their stages (0 for the exponential of 2011), and their weights and rates."""
+    parts: list[tuple[sp.Expr, Any]] = model_approximation(service, method)._parts
+    stages = [int(law.k) if isinstance(law, Erlang) else 0 for _, law in parts]
+    return stages, Program(sp.Tuple(*(sp.Tuple(weight, law.rate) for weight, law in parts)))
 
 
 def difference(queue: Any, level: fmpq, method: str) -> Difference:
-    """The model's approximate tail less its exact one."""
+    """The model's approximate tail less its exact one. The exact polynomial is read off the derivatives at y = 0."""
     stages, rate = int(queue.service.k), arb(real_of(queue.service.rate))
     growth = [rate**j / factorial(j) for j in range(stages)]
-    exact = queue.overshoot(sp.Rational(int(level.p), int(level.q)))
-    tail = [arb(1), *(-measure(Pdf, exact, fmpq(0), fmpq(j - 1)) / factorial(j) for j in range(1, stages))]
+    exact = queue.overshoot(to_rational(level))
+    tail = [arb(1), *(-by_solver(Pdf, exact, 0, j - 1) / factorial(j) for j in range(1, stages))]
     polynomial = -arb_poly((arb_poly(tail) * arb_poly(growth)).coeffs()[:stages])
     weight, slow = arb(0), arb(0)
-    for share, (_, law) in zip(
-        _weights(queue, method)({K: level}), model_approximation(queue, method)._parts, strict=True
-    ):
-        if isinstance(law, Erlang):
-            polynomial += arb_poly(growth[: int(law.k)]) * share
+    lengths, parts = _mixture(queue.service, method)
+    for length, (share, speed) in zip(lengths, parts({nu: real_of(queue.arrival_rate), K: level}), strict=True):
+        if length:
+            polynomial += arb_poly(growth[:length]) * share
         else:
-            weight, slow = arb(share), arb(real_of(law.rate))
+            weight, slow = arb(share), arb(speed)
     if not slow < rate:
         raise Undecided("which of two exponential terms is the slower")
     return Difference(rate, polynomial, weight, slow)

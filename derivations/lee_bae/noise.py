@@ -11,8 +11,9 @@ from math import comb
 from flint import arb, fmpq
 
 from symqueue.derivations.cells import Noise
-from symqueue.numeric.balls import as_real, to_rational
-from symqueue.numeric.program import measure, real_of
+from symqueue.derivations.lee_bae.cases import by_solver
+from symqueue.numeric.balls import to_rational
+from symqueue.numeric.program import real_of
 from symqueue.symbolic.law_measures import Moment
 from symqueue.symbolic.mg1 import MG1
 from symqueue.symbolic.mg1.renewal import Renewal
@@ -27,7 +28,7 @@ _RUNS = "of 10^5 overshoots (10^4 where under one busy period in 1000 crosses K)
 
 def run_length(queue: MG1, level: fmpq) -> int:
     """A busy period crosses the level with the probability H'(K)/(ν H(K))."""
-    height, slope = (as_real(measure(Renewal, queue, level, fmpq(order))) for order in (0, 1))
+    height, slope = (by_solver(Renewal, queue, level, order) for order in (0, 1))
     return SHORT_RUN if slope < _RARE * real_of(queue.arrival_rate) * height else USUAL_RUN
 
 
@@ -42,7 +43,7 @@ def _distance_bound(queue: MG1, level: fmpq) -> arb:
 
 def _variation_bound(queue: MG1, level: fmpq) -> arb:
     overshoot = queue.overshoot(to_rational(level))
-    raw = [arb(1), *(arb(as_real(measure(Moment, overshoot, fmpq(k)))) for k in range(1, 5))]
+    raw = [arb(1), *(by_solver(Moment, overshoot, k) for k in range(1, 5))]
     mean = raw[1]
     second, third, fourth = (sum(comb(k, j) * raw[j] * (-mean) ** (k - j) for j in range(k + 1)) for k in (2, 3, 4))
     relative = (fourth / second**2 - 1) / 4 + second / mean**2 - third / (second * mean)

@@ -1,12 +1,13 @@
 """Where (3.1) is no distribution, and the paper's statements in words, held against exact values."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import product
 from typing import Any
 
 import sympy as sp
 
-from symqueue.derivations.derivation import Derivation
+from symqueue.derivations.derivation import Derivation, Points
 from symqueue.derivations.lee_bae.approximations import b, d, erlang_constants, n, p
 from symqueue.derivations.lee_bae.cases import LEVELS, LOADS, STAGES, queue_of
 from symqueue.derivations.lee_bae.largest_error import ErrorAsPrinted, ErrorOf2011, ErrorWithAbsoluteB
@@ -25,6 +26,10 @@ _NEW, _OLD = ErrorWithAbsoluteB(_QUEUE, K), ErrorOf2011(_QUEUE, K)
 
 def _grid(stages: Iterable[int], loads: Iterable[str], levels: Iterable[Any]) -> list[dict[sp.Symbol, Any]]:
     return [{n: k, nu: sp.Rational(load), K: sp.Rational(level)} for k, load, level in product(stages, loads, levels)]
+
+
+def _less(derivation: Derivation, name: str, text: str, smaller: Any, larger: Any, points: Points) -> None:
+    derivation.claim(name, text, smaller, larger, relation="<", points=points)
 
 
 def add_claims(derivation: Derivation) -> None:
@@ -63,7 +68,7 @@ def _add_two_stages(derivation: Derivation) -> None:
     first, second = (transform_moment(in_decay(limit_transform()), theta, order, kind="lst") for order in (1, 2))
     derivation.claim(
         "limit-not-exponential",
-        "For n = 2 the limit law's squared coefficient of variation is below 1 at every load, so it is not exponential.",
+        "For n = 2 the limit law is not exponential: its squared coefficient of variation is below 1 at every load.",
         tidy(second / first**2 - 1),
         1,
         relation="<",
@@ -90,8 +95,7 @@ def _add_negative_share(derivation: Derivation) -> None:
 
 
 def _add_section_3(derivation: Derivation) -> None:
-    def less(name: str, text: str, smaller: Any, larger: Any, points: list[dict[sp.Symbol, Any]]) -> None:
-        derivation.claim(name, text, smaller, larger, relation="<", points=points)
+    less = partial(_less, derivation)
 
     def dispersion(queue: MG1) -> sp.Expr:
         overshoot = queue.overshoot(K)
@@ -136,13 +140,12 @@ def _add_section_3(derivation: Derivation) -> None:
 
 
 def _add_section_4(derivation: Derivation) -> None:
-    def less(name: str, text: str, smaller: Any, larger: Any, points: list[dict[sp.Symbol, Any]]) -> None:
-        derivation.claim(name, text, smaller, larger, relation="<", points=points)
+    less = partial(_less, derivation)
 
     far = LEVELS[1:]
     less(
         "mostly-within-0.01",
-        "With K ≥ 3 and ρ ≥ 0.2, the error of (3.1) with |b| is below 0.01 in 63 of the 72 cases: all but n = 5, ρ ≤ 0.4.",
+        "With K ≥ 3 and ρ ≥ 0.2, (3.1) with |b| is within 0.01 in 63 of the 72 cases: all but n = 5 at ρ ≤ 0.4.",
         _NEW,
         sp.Rational(1, 100),
         _grid([2, 3], LOADS[1:], far) + _grid([5], LOADS[4:], far),
@@ -154,5 +157,19 @@ def _add_section_4(derivation: Derivation) -> None:
         _OLD,
         _grid(STAGES, LOADS[2:], far),
     )
-    less("much-better", "For n = 5 and K = 1 its error is under a quarter.", _NEW, _OLD / 4, _grid([5], LOADS, [1]))
+    less(
+        "much-better",
+        "For n = 5 and K = 1 its error is under a quarter of that of 2011.",
+        _NEW,
+        _OLD / 4,
+        _grid([5], LOADS, [1]),
+    )
     less("a-little-worse", "For n = 2 or 3, K = 1 and ρ ≤ 0.4 it is worse.", _OLD, _NEW, _grid([2, 3], LOADS[:4], [1]))
+    derivation.refutation(
+        "a-little-worse-at-a-half",
+        "The simulation has it worse up to ρ = 0.5. For n = 2 at that load, exact values make it slightly better.",
+        _OLD,
+        _NEW,
+        relation="<",
+        points=_grid([2], ["0.5"], [1]),
+    )

@@ -8,12 +8,11 @@ from flint import arb, fmpq
 
 from symqueue.derivations.cells import Cell, Misprint, Noise
 from symqueue.derivations.derivation import Derivation
-from symqueue.derivations.lee_bae.cases import LEVELS, STAGES, printed_rows, queue_of
+from symqueue.derivations.lee_bae.cases import LEVELS, STAGES, by_solver, printed_rows, queue_of
 from symqueue.derivations.lee_bae.crossing_stage import variation_by_stages
 from symqueue.derivations.lee_bae.largest_error import largest_error
 from symqueue.derivations.lee_bae.noise import distance_noise, variation_noise
-from symqueue.numeric.balls import as_real, to_rational
-from symqueue.numeric.program import measure
+from symqueue.numeric.balls import to_rational
 from symqueue.symbolic.law_measures import Moment
 from symqueue.symbolic.mg1 import MG1
 
@@ -67,8 +66,8 @@ def add_tables(derivation: Derivation) -> None:
         _distances(_TABLE_4_4, "bae-jeong-kim"),
     )
     derivation.finding(
-        "Tables 3.1, 4.3 and 4.4 were simulated. All their figures but one agree with exact values, within the noise of "
-        "10^5 overshoots a run, or of 10^4 where the level is seldom crossed."
+        "Tables 3.1, 4.3 and 4.4 were simulated. All their figures but one agree with exact values, within the "
+        "noise of 10^5 overshoots a run, or of 10^4 where the level is seldom crossed."
     )
 
 
@@ -80,8 +79,8 @@ def _entries(text: str) -> Iterator[tuple[str, str, str, MG1, fmpq]]:
 
 def _variation(queue: MG1, level: fmpq) -> arb:
     overshoot = queue.overshoot(to_rational(level))
-    mean, square = (as_real(measure(Moment, overshoot, fmpq(order))) for order in (1, 2))
-    return arb(square / mean**2 - 1).sqrt()
+    mean, square = (by_solver(Moment, overshoot, order) for order in (1, 2))
+    return (square / mean**2 - 1).sqrt()
 
 
 def _variations() -> Iterator[Cell]:
