@@ -35,7 +35,8 @@ def write_whole(path: Any, content: str | bytes) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if _is_stream(target):
-            target.write_bytes(data)
+            with target.open("ab") as stream:
+                stream.write(data)
         else:
             _replace(Path(os.path.realpath(target)), data)
     except OSError as error:
@@ -58,7 +59,8 @@ def _replace(target: Path, data: bytes) -> None:
 
 def _is_stream(target: Path) -> bool:
     """A pipe or a device, which must be written to and not replaced."""
-    return os.path.exists(target) and not os.path.isfile(target)
+    is_descriptor = str(target).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))  # it may lead to a file
+    return os.path.exists(target) and (is_descriptor or not os.path.isfile(target))
 
 
 def _refusal(target: Path, cause: str) -> InputError:

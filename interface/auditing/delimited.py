@@ -6,6 +6,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 from symqueue.auditing.pages import MAX_COLUMNS, MAX_ROWS, Datum, Page, Row, too_many_cells, trimmed
@@ -35,15 +36,16 @@ def decodings(data: bytes, encoding: str | None) -> Iterator[str]:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"row {line} is not {declared} text") from None
         return
-    if re.search(rb"[\x00-\x08]", data):
+    if data.startswith(b"%PDF") or len(re.findall(rb"[\x00-\x08]", data[:4000])) > 2 + len(data[:4000]) // 100:
         raise InputError("it is neither text nor an xlsx workbook; save it as CSV or xlsx")
-    for name in ("utf-8", *_CODE_PAGES):
-        try:
-            yield data.removeprefix(codecs.BOM_UTF8).decode(name)
-        except UnicodeError:
-            continue
-        if name == "utf-8":
-            return
+    data = data.removeprefix(codecs.BOM_UTF8)
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if not damaged or len(text) - len(text.encode("ascii", "ignore")) > damaged:  # UTF-8, at most with stray bytes
+        yield text
+    for name in _CODE_PAGES if damaged else ():
+        with suppress(UnicodeError):
+            yield data.decode(name)
 
 
 def text_pages(text: str) -> list[Page]:

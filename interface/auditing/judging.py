@@ -24,7 +24,7 @@ from symqueue.tables.grid import exact_text
 from symqueue.tables.sources import Source
 
 _SPARE_DIGITS = 2
-_EXTRA_DIGITS = (2, 12, 40)
+_EXTRA_DIGITS = (2, 12, 40, 200)
 _DIGITS_AGAINST_EXACT = 12
 
 
@@ -53,7 +53,8 @@ class Judgement(NamedTuple):
     """The true value, as it should have been printed."""
     computed: str
     """The same with more digits."""
-    difference: str
+    difference: str | None
+    """For a miss, the printed value less the true one."""
     note: str = ""
     is_proved: bool = True
 
@@ -110,7 +111,7 @@ def _compared(figure: Figure, tolerance: Tolerance | None, result: Result, *, is
     value, is_proved = as_real(result.value, "the value") * scale, not result.estimates
     if is_infinite(value) or figure.unscaled.is_infinite:
         text = significant(value, _DIGITS_AGAINST_EXACT)
-        return Judgement(text == figure.text, text, text, "", "", is_proved)
+        return Judgement(text == figure.text, text, text, None, "", is_proved)
     printed = from_rational(figure.unscaled)
     place = fmpq(0) if figure.kind == "exact" else fmpq(10) ** Printed(figure.text).exponent
     gap = abs(printed - value)
@@ -124,10 +125,10 @@ def _compared(figure: Figure, tolerance: Tolerance | None, result: Result, *, is
     if is_final and isinstance(value, arb):
         value = arb(0) if value.contains(0) else value.mid()
     right, computed = (_like(figure, value, more, is_final) + percent for more in (0, _SPARE_DIGITS))
-    note = ""
+    note = "" if is_decided else "too close to tell; counted as right"
     if not matches and abs(printed) < abs(value) and gap < place and not printed * value < 0:
         note = "cut off, not rounded"
-    difference = "0" if arb(printed - value).contains(0) else significant(printed - value, 2) + percent
+    difference = None if matches else (significant if is_final else _significant)(printed - value, 2) + percent
     return Judgement(matches, right, computed, difference, note, is_proved and is_decided)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symqueue.symbolic.errors import InputError
 
 MAX_FILE_BYTES = 30_000_000
-MAX_ROWS = 300_000
+MAX_ROWS = 250_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
 

@@ -66,6 +66,8 @@ def _records(pages: Sequence[Page], names: Sequence[str], options: Options) -> R
     header = find_header(pages, names)
     with _on_sheet(header.page):
         below = [row for row in header.page.rows() if row.number > header.row.number]
+        if not below:
+            raise InputError(f"there is no row below the header in row {header.row.number}")
         columns = chosen_columns(header, below, options.column)
         parameters = {name: indices[0] for name, indices in header.parameters.items()}
         used = [*parameters.values(), *columns]
@@ -86,7 +88,7 @@ def _on_sheet(page: Page) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"sheet {shown(page.name, 40)}, " * bool(page.name) + str(error)) from None
+        raise InputError(f"sheet {shown(page.name, 40)}: " * bool(page.name) + str(error)) from None
 
 
 def _data_rows(header: Header, below: list[Row], used: list[int], names: Sequence[str]) -> tuple[list[Row], list[int]]:

@@ -15,6 +15,7 @@ from symqueue.tables.grid import Values
 from symqueue.tables.sheet import Field, Sheet, counted
 
 _MOST_LISTED_ROWS = 10
+_WORDS = {"matches": "right", "wrong": "wrong", "failed": "could not be computed"}
 
 
 @dataclass(frozen=True)
@@ -79,12 +80,10 @@ class Audit(Document):
     def _summary(self) -> list[str]:
         counts = Counter(cell.status for cell in self._cells)
         columns = list(dict.fromkeys(cell.column for cell in self._cells))
-        place = f'"{columns[0]}"' if len(columns) == 1 else counted(len(columns), "column")
-        rule = "at the printed digits" if self._tolerance is None else f"within {self._tolerance}"
-        parts = [f"{counts['matches']:,} of {counted(len(self._cells), 'value')} in {place} right {rule}"]
-        parts += [f"{counts['wrong']:,} wrong"] * bool(counts["wrong"])
-        parts += [f"{counts['failed']:,} could not be computed"] * bool(counts["failed"])
-        lines = ["; ".join(parts) + "."]
+        place = f"column {columns[0]}" if len(columns) == 1 else counted(len(columns), "column")
+        rule = "at the printed digits" if self._tolerance is None else f"with a tolerance of {self._tolerance}"
+        tally = ", ".join(f"{counts[status]:,} {words}" for status, words in _WORDS.items() if counts[status])
+        lines = [f"{counted(len(self._cells), 'value')} in {place}, judged {rule}: {tally}."]
         if estimated := sum(cell.status != "failed" and not cell.proved for cell in self._cells):
             lines.append(f"For {counted(estimated, 'value')} the verdict rests on an estimated error, not on a proof.")
         skipped = [f"{counted(self._absent, 'cell')} with no value"] * bool(self._absent)

@@ -19,6 +19,7 @@ from symqueue.symbolic.errors import InputError, SymqueueError, shown, suggestio
 MAX_UNPACKED_BYTES = 100_000_000
 
 _SPREADSHEET_DIGITS = 15
+_LAST_ROW = 2**20
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
@@ -97,10 +98,10 @@ def _rows(data: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[Row]:
         formulas = _cells(_load(data, data_only=False)[sheet.title]) if _FORMULA.search(markup) else iter(())
     values = _cells(sheet)
     above: dict[int, Datum] = {}
-    for number in itertools.count(1):
+    while True:
         with _reading():
-            cells, written = next(values, None), next(formulas, ())
-            if cells is None:
+            (number, cells), (_, written) = next(values, (0, ())), next(formulas, (0, ()))
+            if not cells:
                 return
             row = [_datum(*pair) for pair in itertools.zip_longest(cells, written[: len(cells)])]
         for index in merged.get(number, ()):
@@ -113,14 +114,16 @@ def _rows(data: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[Row]:
             yield Row(number, row)
 
 
-def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
+def _cells(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    """The rows that are written in the file, with their numbers."""
     sheet.reset_dimensions()  # some programs write wrong ones
     count = 0
-    for cells in sheet.iter_rows():
-        count += len(cells[:MAX_COLUMNS]) + 1
-        if count > 5 * MAX_CELLS:
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        count += len(cells)
+        if number > _LAST_ROW or count > 5 * MAX_CELLS:
             raise too_many_cells()
-        yield tuple(cells[:MAX_COLUMNS])
+        if cells:
+            yield number, cells[:MAX_COLUMNS]
 
 
 def _merged(markup: bytes) -> dict[int, list[int]]:

@@ -11,7 +11,7 @@ from symqueue.symbolic.errors import InputError, shown, suggestion
 from symqueue.tables.contents import Column, Contents
 from symqueue.tables.entries import entries_at
 from symqueue.tables.failures import Failure
-from symqueue.tables.grid import as_parsed, axes_of, name_of, points_of
+from symqueue.tables.grid import Values, as_parsed, axes_of, name_of, points_of
 from symqueue.tables.result import Table
 from symqueue.tables.running import Runner
 from symqueue.tables.sheet import one_line
@@ -72,13 +72,19 @@ class Plan:
     def carry_out(self, encloses: bool, runner: Runner) -> Table:
         points = points_of(self.axes)
         is_single = len(points) == len(self._sources) == 1
-        sources = self._sources if is_single else [source.prepared(points) for source in self._sources]
+        sources = self._sources if is_single else [self._prepared(source, points) for source in self._sources]
         work = partial(entries_at, sources, self._digits, encloses)
         answers = runner.run(work, points, model_order(sources, points))
         entries = [[answer] * len(sources) if isinstance(answer, Failure) else answer for answer in answers]
         if is_single and getattr(entries[0][0], "is_bad_input", False):
             sources[0].prepared(points)  # refuses bad text, which one value need not be built twice to find
         return Table(Contents(self.axes, self._columns, points, list(entries), self._digits, encloses))
+
+    def _prepared(self, source: Source, points: Sequence[Values]) -> Source:
+        try:
+            return source.prepared(points)
+        except InputError as error:
+            raise InputError(f"in {shown(source.text, 40)}: " * (len(self._sources) > 1) + str(error)) from None
 
 
 def _known_name(key: Any, known: set[str]) -> str:

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symqueue.numeric.balls import Real, as_ball, is_infinite, to_mpf
-from symqueue.numeric.evaluation import Enclosure, to_mpmath
+from symqueue.numeric.evaluation import as_enclosure, to_mpmath
 from symqueue.numeric.formula import Formula
-from symqueue.numeric.precision import GUARD_BITS, bits_for, working
+from symqueue.numeric.precision import bits_for
 from symqueue.numeric.program import Point
 from symqueue.numeric.refine import Result
 from symqueue.numeric.rounding import rounded, rounded_outwards
@@ -66,10 +65,4 @@ def _enclosed(digits: int, formula: Formula, point: Point) -> Entry:
     bits = bits_for(digits + 1)
     value = formula.result(point, bits, must_prove=True).value
     texts = rounded_outwards(value, digits + 2)
-    return Entry(_enclosure(value, bits), texts)
-
-
-def _enclosure(value: Real, bits: int) -> Enclosure:
-    with working(bits + GUARD_BITS):
-        ball = as_ball(value)
-        return Enclosure(*map(to_mpf, (ball, ball) if is_infinite(ball) else (ball.lower(), ball.upper())))
+    return Entry(as_enclosure(value, bits), texts)

@@ -16,8 +16,10 @@ from symqueue.parsing import read
 from symqueue.symbolic.errors import InputError, shown
 from symqueue.symbolic.exact import real
 
-MAX_VALUES = 250_000
+MAX_VALUES = 200_000
 MAX_TOTAL_DIGITS = 50_000_000
+
+_OTHER_LIST = re.compile(r"\.\.|;|\d\s+\.?\d|^\s*0\d")
 
 Values = dict[str, sp.Expr]
 """An exact number for each parameter, by name."""
@@ -144,9 +146,7 @@ def _run(name: str, text: str) -> _Run:
     steps = steps if steps.is_Integer else sp.floor(to_rational(Formula(steps).result({}, 64).value))
     if steps < 0 or (steps == 0 and start != stop):
         fault = "leads away from the stop" if steps < 0 else "is longer than the range"
-        raise InputError(
-            f"the step {shown(exact_text(step))} of {name} {fault} in {shown(text)}; write start:stop:step"
-        )
+        raise InputError(f"the step of {name} {fault} in {shown(text)}; write start:stop:step")
     return _Run(start, step, int(steps) + 1)
 
 
@@ -154,7 +154,7 @@ def _number(name: str, value: Any) -> sp.Expr:
     try:
         given = read(value).value if isinstance(value, str) else value
     except InputError as error:
-        hint = "write a list as 1,2,3 or a range as 0:5:0.25" if re.search(r"\.\.|;|\d\s+\.?\d", value) else error
+        hint = "write a list as 1,2,3 or a range as 0:5:0.25" if _OTHER_LIST.search(value) else error
         raise InputError(f"cannot read the value {shown(value, 40)} of {name}: {hint}") from None
     number = real(given, f"each value of {name}", infinite=True)
     if number.free_symbols:
