@@ -1,7 +1,7 @@
 """The outcome of verifying some derivations."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from symqueue.derivations.derivation import Derivation
 from symqueue.derivations.papers import PAPERS, known_paper, paper
@@ -9,6 +9,7 @@ from symqueue.derivations.verification import Verification, verify_derivation
 from symqueue.progress import progress
 from symqueue.reports.data import report_data
 from symqueue.reports.text import problems, report_text
+from symqueue.symbolic.errors import SymqueueError
 
 
 class Report:
@@ -46,10 +47,42 @@ class Report:
         """Everything, as JSON."""
         return json.dumps(report_data(self._verifications), indent=1)
 
+    def markdown(self) -> str:
+        """Everything, as Markdown with LaTeX between $$. A figure is given as a table of its values."""
+        from symqueue.reports.markdown import report_markdown
+
+        return report_markdown(self._verifications)
+
+    def html(self) -> str:
+        """Everything, as one page that works offline: typeset steps, corrected tables and redrawn figures."""
+        from symqueue.reports.page import report_page
+
+        return report_page(self._verifications)
+
+    def _repr_markdown_(self) -> str:
+        from symqueue.reports.markdown import notebook_markdown
+
+        return notebook_markdown(self._verifications)
+
 
 def verify(*derivations: str | Derivation) -> Report:
     """Judge every claim and printed cell of these papers (by name) or derivations; by default, of all the papers."""
     chosen = [item if isinstance(item, Derivation) else known_paper(item) for item in derivations or PAPERS]
     with progress() as advance:
         built = (paper(item) if isinstance(item, str) else item for item in dict.fromkeys(chosen))
-        return Report(verify_derivation(derivation, advance) for derivation in built)
+        return Report(_verified(derivation, advance) for derivation in built)
+
+
+def _verified(derivation: Derivation, advance: Callable[[str], None]) -> Verification:
+    """An error names the claim or table that it came from."""
+    reached = [derivation.id]
+
+    def note(name: str) -> None:
+        reached.append(name)
+        advance(name)
+
+    try:
+        return verify_derivation(derivation, note)
+    except SymqueueError as error:
+        error.args = (f"{reached[-1]}: {error}",)
+        raise

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from symqueue.derivations.cells import CellResult
 from symqueue.derivations.claims import ClaimResult, Premise
 from symqueue.derivations.verification import TableResult, Verification
+from symqueue.tables.sheet import counted
 
 WIDTH = 110
 _CELL_WORDS = {"matches": "match", "explained": "explained", "erratum": "errata", "unaccounted": "UNACCOUNTED"}
@@ -14,9 +15,21 @@ _CELL_WORDS = {"matches": "match", "explained": "explained", "erratum": "errata"
 
 def report_text(verifications: Sequence[Verification], steps: bool) -> str:
     blocks = ["\n".join(_paper(verification, steps)) for verification in verifications]
+    return "\n\n".join([*blocks, closing(verifications)])
+
+
+def closing(verifications: Sequence[Verification]) -> str:
     bad = [verification.derivation.id for verification in verifications if not verification.ok]
-    closing = f"NOT VERIFIED: {', '.join(bad)}" if bad else "Verified: nothing failed, and nothing is undecided."
-    return "\n\n".join([*blocks, closing])
+    return f"NOT VERIFIED: {', '.join(bad)}" if bad else "Verified: nothing failed, and nothing is undecided."
+
+
+def summary(verification: Verification) -> Iterator[str]:
+    if verification.claims:
+        premises = sum(isinstance(step, Premise) for step in verification.derivation.steps)
+        source = f" from {counted(premises, 'premise')}" * bool(premises)
+        yield f"{counted(len(verification.claims), 'claim')}{source}: {claim_counts(verification)}"
+    if verification.cells:
+        yield f"{counted(len(verification.cells), 'printed cell')}: {cell_counts(verification.cells)}"
 
 
 def claim_counts(verification: Verification) -> str:
@@ -56,11 +69,7 @@ def _wrapped(text: str, indent: int) -> str:
 def _paper(verification: Verification, steps: bool) -> Iterator[str]:
     derivation = verification.derivation
     yield _wrapped(derivation.id + (f": {derivation.citation or derivation.title}".rstrip(": ")), 0)
-    if verification.claims:
-        premises = len(derivation.steps) - len(verification.claims)
-        yield _wrapped(f"{len(verification.claims)} claims from {premises} premises: {claim_counts(verification)}", 2)
-    if verification.cells:
-        yield _wrapped(f"{len(verification.cells)} printed cells: {cell_counts(verification.cells)}", 2)
+    yield from (_wrapped(line, 2) for line in summary(verification))
     sections = {
         "Steps": _steps(verification) if steps else (),
         "Tables": (line for table in verification.tables for line in _table(table)) if steps else (),

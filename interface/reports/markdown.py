@@ -1,0 +1,165 @@
+"""The report as Markdown, with LaTeX between $$ as git hosts and notebooks typeset it."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from symqueue.derivations.cells import CellResult
+from symqueue.derivations.derivation import Curve, Figure
+from symqueue.derivations.verification import Verification
+from symqueue.reports import outline
+from symqueue.reports.drawing import curves_of
+from symqueue.reports.formulas import LINE_WIDTH, Line
+from symqueue.reports.mathml import width
+from symqueue.reports.text import closing, problems, summary
+from symqueue.tables.sheet import Field, _markdown, one_line
+
+_MOST_POINTS = 16
+_MOST_ON_DISPLAY = 20
+
+
+def report_markdown(verifications: Sequence[Verification]) -> str:
+    blocks = ["# Verification report", f"**{escaped(closing(verifications))}**"]
+    for verification in verifications:
+        blocks += _opening(verification, "##")
+        blocks += _section("### Errata", errata(verification, "####"))
+        blocks += _section("### Tables", _tables(verification))
+        blocks += _section("### Figures", (b for figure in verification.derivation.figures for b in _figure(figure)))
+        blocks += _section("### Steps", _steps(verification))
+    return "\n\n".join(blocks) + "\n"
+
+
+def notebook_markdown(verifications: Sequence[Verification]) -> str:
+    """Short derivations with their steps and tables; of the others, the summary and the errata. No figure is drawn."""
+    blocks: list[str] = []
+    for verification in verifications:
+        blocks += _opening(verification, "###")
+        if len(verification.derivation.steps) + len(verification.tables) <= _MOST_ON_DISPLAY:
+            blocks += [*_steps(verification), *_tables(verification)]
+        else:
+            blocks += _section("#### Errata", errata(verification, "#####"))
+    return "\n\n".join([*blocks, f"**{escaped(closing(verifications))}**"]) + "\n"
+
+
+def escaped(text: object) -> str:
+    """Text that stays text, at the start of a line or the end of a heading too."""
+    words = _markdown(Field(str(text))).strip().replace("#", r"\#")
+    return re.sub(r"^(\d+(?=[.)](?:\s|$))|(?=[-+=](?:[-=\s]|$)))", r"\1\\", words)
+
+
+def errata(verification: Verification, heading: str) -> Iterator[str]:
+    entries = [
+        f"**{escaped(claim.id)}**{' (as transcribed)' * (claim.source == 'transcription')}: {escaped(claim.text)}"
+        for claim in (judged.claim for judged in outline.wrong_claims(verification))
+    ]
+    yield from _list(entries)
+    for result, cells in outline.wrong_cells(verification):
+        notes = outline.letters(cells)
+        yield f"{heading} {escaped(result.table.id)}: {escaped(result.table.caption)}"
+        rows = (
+            [
+                escaped(c.cell.row),
+                escaped(c.cell.column),
+                c.cell.printed + _mark(c, notes),
+                f"**{c.rounded}**",
+                c.computed,
+            ]
+            for c in cells
+        )
+        yield _pipes(["row", "column", "printed", "right", "with two more decimals"], rows, 2)
+        yield from _notes(notes)
+
+
+def _section(heading: str, content: Iterable[str]) -> list[str]:
+    blocks = list(content)
+    return [heading, *blocks] if blocks else []
+
+
+def _list(entries: Iterable[str]) -> list[str]:
+    text = "\n".join(f"- {entry}" for entry in entries)
+    return [text] if text else []
+
+
+def _pipes(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int) -> str:
+    rule = ["---"] * labels + ["--:"] * (len(headings) - labels)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, rule, *rows))
+
+
+def _opening(verification: Verification, heading: str) -> Iterator[str]:
+    derivation = verification.derivation
+    yield f"{heading} {escaped(derivation.id)}" + f": {escaped(derivation.title)}" * bool(derivation.title)
+    if derivation.citation:
+        yield escaped(derivation.citation)
+    yield from _list(summary(verification))
+    yield from _section(f"{heading}# Problems", _list(map(escaped, problems(verification))))
+    yield from _section(f"{heading}# Findings", _list(map(escaped, derivation.findings)))
+
+
+def _steps(verification: Verification) -> Iterator[str]:
+    for step in outline.steps(verification):
+        yield f"**{escaped(step.id)}** ({step.tag}) {escaped(step.text)}".rstrip()
+        if any(line.pieces for line in step.lines):
+            rows = " \\\\\n".join(row for line in step.lines for row in _rows(line))
+            yield f"$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
+        elif step.lines:
+            yield "\n".join(f"    {one_line(f'{line.label} {line.text}'.strip())}" for line in step.lines)
+        if step.remark:
+            yield escaped(step.remark)
+
+
+def _rows(line: Line) -> list[str]:
+    rows, room = [rf"\text{{{line.label}}} \quad &" if line.label else "&"], float(LINE_WIDTH)
+    for place, piece in enumerate(line.pieces):
+        if place and width(piece) > room:
+            rows.append(r"& \quad")
+            room = LINE_WIDTH - 1
+        rows[-1] += f" {piece}"
+        room -= width(piece)
+    return rows
+
+
+def _tables(verification: Verification) -> Iterator[str]:
+    for grid in map(outline.grid, verification.tables):
+        yield f"**{escaped(grid.id)}** {escaped(grid.caption)} ({grid.counts})"
+        rows = ([escaped(row), *(_cell(cell, grid.notes) for cell in cells)] for row, cells in grid.rows.items())
+        yield _pipes(["", *map(escaped, grid.columns)], rows, 1)
+        if grid.is_corrected:
+            yield "Where a cell has two figures, the printed one comes first and the exact one second."
+        yield from _notes(grid.notes)
+        if grid.is_estimated:
+            yield "The error of some exact values is estimated, not proved."
+
+
+def _cell(result: CellResult | None, notes: dict[str, str]) -> str:
+    if result is None or result.status == "matches":
+        return result.cell.printed if result else ""
+    if result.status == "explained":
+        return f"{result.cell.printed} / {result.rounded}{_mark(result, notes)}"
+    return f"~~{result.cell.printed}~~ **{result.rounded}**{_mark(result, notes)}"
+
+
+def _mark(result: CellResult, notes: dict[str, str]) -> str:
+    return f" ({notes[result.reason]})" if result.reason else ""
+
+
+def _notes(notes: dict[str, str]) -> list[str]:
+    return _list(f"({letter}) {escaped(reason)}" for reason, letter in notes.items())
+
+
+def _figure(figure: Figure) -> Iterator[str]:
+    """As tables of values, since Markdown cannot hold a picture."""
+    yield f"**{escaped(figure.id)}** {escaped(figure.caption)}"
+    by_grid: dict[tuple[float, ...], list[Curve]] = defaultdict(list)
+    for curve in curves_of(figure):
+        by_grid[tuple(curve.x)].append(curve)
+    for xs, curves in by_grid.items():
+        stride = math.ceil((len(xs) - 1) / (_MOST_POINTS - 1)) or 1
+        places = sorted({*range(0, len(xs), stride), len(xs) - 1}) if xs else []
+        yield f"Values of {escaped(figure.y_label)}" + f", at {len(places)} of {len(xs)} points" * (stride > 1) + ":"
+        rows = ([f"{xs[i]:.6g}", *(_rough(curve.y[i]) for curve in curves)] for i in places)
+        yield _pipes([escaped(figure.x_label), *(escaped(curve.label) for curve in curves)], rows, 0)
+
+
+def _rough(value: float) -> str:
+    return f"{value:.3g}" if math.isfinite(value) else ""

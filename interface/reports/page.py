@@ -1,0 +1,35 @@
+"""The report as one HTML page that needs no script, font file or network."""
+
+from collections.abc import Sequence
+
+import jinja2
+from markupsafe import Markup
+
+from symqueue import __version__
+from symqueue.derivations.verification import Verification
+from symqueue.reports import drawing, outline
+from symqueue.reports.mathml import mathml
+from symqueue.reports.text import cell_counts, claim_counts, closing, problems, summary
+from symqueue.tables.sheet import counted, one_line
+
+
+def report_page(verifications: Sequence[Verification]) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("symqueue.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: one_line(value) if type(value) is str else value,
+    )
+    templates.filters["mathml"] = lambda latex: Markup(mathml(latex))
+    templates.globals.update(outline=outline, drawing=drawing, problems=problems, counted=counted)
+    templates.globals.update(claim_counts=claim_counts, cell_counts=cell_counts, summary=summary)
+    page = templates.get_template("page.html").render(
+        papers=verifications,
+        ok=all(verification.ok for verification in verifications),
+        closing=closing(verifications),
+        version=__version__,
+    )
+    # In ASCII, it survives any console or pipe.
+    return page.encode("ascii", "xmlcharrefreplace").decode() + "\n"
