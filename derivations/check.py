@@ -1,6 +1,7 @@
 """`check`: is a statement proved, supported, refuted or undecided?"""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -91,7 +92,7 @@ def judge(
     reached: list[CheckResult] = []
 
     def work() -> None:
-        reached.append(_decide(statement, points, digits))
+        reached.append(_decide(statement, points, digits, seconds))
         if reached[0].verdict == "supported" and within(
             _SECONDS_TO_SIMPLIFY, lambda: proof.simplifies_to_zero(statement)
         ):
@@ -109,11 +110,21 @@ def judge(
     return reached[-1]
 
 
-def _decide(statement: Statement, points: Sequence[Mapping[Any, Any]] | None, digits: int | None) -> CheckResult:
+def _proof(statement: Statement) -> str | None:
     if proof.is_identity(statement):
-        return CheckResult("proved", "the sides are the same by exact algebra", statement)
+        return "the sides are the same by exact algebra"
     if proof.holds_in_every_case(statement):
-        return CheckResult("proved", "exact algebra closes it for all values that the conditions allow", statement)
+        return "exact algebra closes it for all values that the conditions allow"
+    return None
+
+
+def _decide(
+    statement: Statement, points: Sequence[Mapping[Any, Any]] | None, digits: int | None, seconds: float | None
+) -> CheckResult:
+    # Algebra that gets nowhere must leave time to look for a counterexample.
+    with suppress(OutOfTime):
+        if reason := within(seconds and seconds / 3, lambda: _proof(statement)):
+            return CheckResult("proved", reason, statement)
     findings = search(statement, points, digits)
     if findings.counterexample:
         return _refutation(statement, *findings.counterexample)
@@ -167,6 +178,8 @@ def _written(value: Any) -> str:
 
 def _decimal(value: Number, most_digits: int = 10) -> str:
     """As many digits as are sure to be right, and no idle zeros after an exact value."""
+    if isinstance(value, acb) and value.imag.contains(0):
+        return _decimal(value.real, most_digits)
     if isinstance(value, acb):
         return f"{_decimal(value.real)} + {_decimal(value.imag)}i".replace("+ -", "- ")
     if isinstance(value, fmpq) and value.q == 1 and abs(value) < 10**most_digits:

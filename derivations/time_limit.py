@@ -29,7 +29,8 @@ def within(seconds: float | None, work: Callable[[], Value]) -> Value:
     def disarm() -> None:
         with lock:
             finished.set()
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, None)
+        # An interrupt that is already on its way lands at this call. Withdrawing it would hang a profiler in 3.11.
+        finished.is_set()
 
     try:
         threading.Thread(target=interrupt, daemon=True).start()

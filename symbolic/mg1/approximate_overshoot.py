@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from symqueue.symbolic.conditions import Requirement, nonnegative
 from symqueue.symbolic.distribution import Distribution, Quantity
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.symbolic.law_measures import Lst, Moment, Pdf, Sf
+from symqueue.symbolic.law_measures import Cdf, Lst, Moment, Pdf, Sf
 from symqueue.symbolic.laws import Erlang, Exponential
 from symqueue.symbolic.mg1.overshoot import Overshoot
 from symqueue.symbolic.mg1.two_exponentials import is_exponential
@@ -124,6 +124,9 @@ class ApproximateOvershoot(Quantity):
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         return self._average(lambda law: Moment(law, n))
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: Cdf(law, x))
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
         return self._average(lambda law: Sf(law, x))

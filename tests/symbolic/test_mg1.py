@@ -106,6 +106,7 @@ def test_users_are_told_where_the_approximation_is_no_distribution():
     with pytest.raises(InputError, match="does not hold for K = 3"):
         lambdify(K, light.overshoot_approximation(K).cdf(1))(3)
     assert evaluate(light.overshoot_approximation(3, strict=False).cdf(1)) < -5000
+    assert evaluate(light.overshoot_approximation(3, "lee-bae-abs").cdf(0)) == 0
     assert 0 < evaluate(light.overshoot_approximation(3, "lee-bae-abs").cdf(1)) < 1
 
 
