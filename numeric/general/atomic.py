@@ -52,7 +52,7 @@ def _sum(queue: Queue, forcing: Forcing, delays: list[fmpq], x: fmpq, slack: fmp
     idle = sum((weight() for time, weight in queue.service.atoms if time == 0), arb(0))
     rate = queue.rate() * (1 - idle) + queue.killing()
     steps = [(time, -queue.rate() * weight()) for time, weight in queue.service.atoms if time > 0]
-    plain, delayed = forcing.coefficients()
+    (plain, delayed), discount = forcing.coefficients(), forcing.discount()
     shape = _source(delayed, rate - forcing.pole, length)
     sources = {time: shape * weight() for time, weight in forcing.law.atoms}
     sources[fmpq(0)] = _source(plain, rate - forcing.pole, length)
@@ -63,14 +63,14 @@ def _sum(queue: Queue, forcing: Forcing, delays: list[fmpq], x: fmpq, slack: fmp
         term = terms[delay] = (feedback.integral() + sources.get(delay, nothing)).truncate(length)
         t = arb(x - delay) + arb(0, 1) * slack
         if not t < 0:
-            value = (rate * t).exp() * (feedback(t) + rate * term(t) if forcing.slope else term(t))
+            value = (rate * t).exp() * (feedback(t) + (rate - discount) * term(t) if forcing.slope else term(t))
             total += value if t >= 0 else value.union(0)
     # Cauchy's bound, at 1/(s - r) = 1/speed, on all that was cut off. The forcing's atoms weigh at most 1 together.
     rows = (plain, delayed) if sources.keys() & delays[1:] else (plain,)
     size = sum((abs(arb(c)) * (2 / speed) ** k for row in rows for k, c in enumerate(row)), arb(0))
     far = arb(x + slack)
     rest = 4 * size * (speed * far).upper() ** length / arb.fac_ui(length) * (abs(rate) * far).exp()
-    return total + arb(0, 1) * rest * (speed if forcing.slope else 1)
+    return total + arb(0, 1) * rest * (speed + abs(discount) if forcing.slope else 1)
 
 
 def _source(polynomial: Coefficients, gap: arb, length: int) -> arb_poly:

@@ -85,12 +85,12 @@ def _directly(queue: Queue, forcing: Forcing, x: fmpq, growth: fmpq, most: int) 
     def run(bits: int, terms: int) -> tuple[arb, arb]:
         with ctx.workprec(working_bits(bits) + guard + terms // 100):
             grid = Grid.around(period, growth, bits, terms)
-            points, rate, killing = grid.points(), queue.rate(), queue.killing()
+            points, rate, killing, discount = grid.points(), queue.rate(), queue.killing(), forcing.discount()
             columns = points, queue.service.spectrum(grid), forcing.law.spectrum(grid), *forcing.factors(points)
             spectrum = []
             for s, service, law, plain, delayed in zip(*columns, strict=True):
                 feed = rate * (1 - service) + killing
-                spectrum.append((plain + delayed * law) * (feed if forcing.slope else 1) / (s - feed))
+                spectrum.append((plain + delayed * law) * (feed - discount if forcing.slope else 1) / (s - feed))
             return grid.invert(spectrum, x), grid.typical_size(spectrum, x, growth)
 
     terms = max(base_terms(aim()), _terms_for_ripples(queue, x, growth))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from flint import acb, arb, fmpq
 
-from symqueue.numeric.general.service import Service
+from symqueue.numeric.general.parts import Constant
+from symqueue.numeric.general.service import Service, nothing
 
 Coefficients = Sequence[arb | int]
 
@@ -22,6 +23,8 @@ class Forcing:
     pole: arb | fmpq = field(default_factory=fmpq)
     slope: bool = False
     """Convolve with H' on (0, oo), the derivative from the right, instead of H."""
+    discount: Constant = nothing
+    """With `slope`, convolve with H' - discount * H."""
 
     def factors(self, points: Sequence[acb]) -> tuple[list[acb], list[acb]]:
         """a and b at the points."""

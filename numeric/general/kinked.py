@@ -109,7 +109,7 @@ class Expansion:
             jump = atoms.get(delay, arb(0))
             if self.forcing.slope:
                 fed = sum(weight() * atoms.get(delay - time, 0) for time, weight in self.queue.service.atoms)
-                jump = self.queue.rate() * (jump - fed) + self.queue.killing() * jump
+                jump = self.queue.rate() * (jump - fed) + (self.queue.killing() - self.forcing.discount()) * jump
             total += jump.union(0) if self.slack else jump
         return total
 
@@ -128,7 +128,7 @@ class Expansion:
 
     def _spectra(self, grid: Grid, first: fmpq, last: fmpq) -> Iterator[tuple[fmpq, Spectrum]]:
         points, rate, killing = grid.points(), self.queue.rate(), self.queue.killing()
-        plain, delayed = self.forcing.factors(points)
+        (plain, delayed), discount = self.forcing.factors(points), self.forcing.discount()
         inverse = [1 / (s - rate * (1 - g) - killing) for s, g in zip(points, self.first.spectrum(grid), strict=True)]
         steps = {time: [rate * g for g in law.spectrum(grid)] for time, law in self.steps.items() if time <= last}
         terms: dict[fmpq, Spectrum] = {}
@@ -143,6 +143,6 @@ class Expansion:
                     net = [a - g * y for a, g, y in zip(net, step, terms[delay - time], strict=True)]
             term = terms[delay] = [a * b for a, b in zip(net, inverse, strict=True)]
             if delay >= first and self.forcing.slope:
-                yield delay, [s * y - f for s, y, f in zip(points, term, source, strict=True)]
+                yield delay, [(s - discount) * y - f for s, y, f in zip(points, term, source, strict=True)]
             elif delay >= first:
                 yield delay, term

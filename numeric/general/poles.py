@@ -34,9 +34,12 @@ def by_poles(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq)
     with ctx.workprec(ctx.prec + int(extra_bits)):
         poles, (plain, delayed) = _Poles(queue), forcing.coefficients()
         point = arb(x) + arb(0, 1) * (slack + forcing.law.slack)
-        total = poles.inverse(plain, point, forcing.slope)
-        for delay, weight in forcing.law.atoms:
-            total += weight() * poles.inverse(delayed, point - delay, forcing.slope)
+        total, discount = arb(0), forcing.discount()
+        sources = [(arb(1), plain, point), *((weight(), delayed, point - delay) for delay, weight in forcing.law.atoms)]
+        for weight, polynomial, t in sources:
+            total += weight * poles.inverse(polynomial, t, forcing.slope)
+            if not discount.is_zero():
+                total -= weight * discount * poles.inverse(polynomial, t, False)
         return total
 
 

@@ -7,12 +7,14 @@ from flint import arb, fmpq
 
 from symqueue.numeric.general.convolution import convolve
 from symqueue.numeric.general.forcing import Coefficients, Forcing
+from symqueue.numeric.general.parts import Constant
 from symqueue.numeric.general.reading import as_time
 from symqueue.numeric.general.roots import growth_rate, rough_root
 from symqueue.numeric.general.service import Queue, Service, nothing
+from symqueue.numeric.precision import per_precision
 
 _LARGEST_DECAY_IGNORED = 6
-_LARGEST_GROWTH_LEFT_TO_CANCEL = 100
+_LARGEST_GROWTH_LEFT_TO_CANCEL = 16
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class RenewalAt:
     def _convolve(self, forcing: Forcing, growth: fmpq) -> arb:
         return convolve(self.queue, forcing, self.x, self.slack, growth)
 
+    @per_precision
     def value(self) -> arb:
         """H(x)."""
         return self._convolve(Forcing(lambda: ([1], [])), max(self._rate, fmpq(0)))
@@ -64,6 +67,7 @@ class RenewalAt:
         growth = max(self._rate, as_time(theta)[0], fmpq(0))
         return self._convolve(Forcing(lambda: (polynomial(), []), pole=theta), growth)
 
+    @per_precision
     def slope(self) -> arb:
         """H'(x), from the right."""
         return self._convolve(Forcing(lambda: ([1], []), slope=True), self._rate)
@@ -82,19 +86,29 @@ class RenewalAt:
         r(u) = H(x) H'(u)/H'(x) - H(u). Above load 1 both terms grow like exp(c u) and cancel. That is avoided by
         putting H' - c H, which stays bounded, for H'; the identity holds for any c.
         """
-        grows = self._rate * self.x > _LARGEST_GROWTH_LEFT_TO_CANCEL
-        shift = (lambda: growth_rate(self.queue)) if grows else nothing
-        bounded, slope = (fmpq(0) if grows else self._rate), self.slope()
-        first = self._convolve(Forcing(lambda: excess.times(shift()), excess.law, excess.theta), bounded)
-        second = self._convolve(Forcing(excess.transform, excess.law, excess.theta), max(self._rate, fmpq(0)))
-        if grows:
-            law, rate = self.queue.service.after(fmpq(0)), self.queue.rate
-            second *= (
-                self._convolve(Forcing(lambda: ([rate() * law.moment() - shift()], [-rate()]), law), bounded) / slope
-            )
-        return self.queue.rate() * (self.value() / slope * first - second)
+        shift, growth = self._discount()
+        first = self._convolve(Forcing(lambda: excess.times(shift()), excess.law, excess.theta), growth)
+        return self._crossing(first, Forcing(excess.transform, excess.law, excess.theta))
 
     def crossing_density(self, law: Service, direct: arb) -> arb:
         """`at_crossing` for the density of the law, whose value at x is `direct`."""
-        second = self._convolve(Forcing(lambda: ([], [1]), law), max(self._rate, fmpq(0)))
-        return self.queue.rate() * (self.value() / self.slope() * (direct + self.density_against(law)) - second)
+        shift, growth = self._discount()
+        first = direct + self._convolve(Forcing(lambda: ([], [1]), law, slope=True, discount=shift), growth)
+        return self._crossing(first, Forcing(lambda: ([], [1]), law))
+
+    def _discount(self) -> tuple[Constant, fmpq]:
+        """The c, and the exponential rate of H' - c H."""
+        if self._rate * self.x > _LARGEST_GROWTH_LEFT_TO_CANCEL:
+            return lambda: growth_rate(self.queue), fmpq(0)
+        return nothing, self._rate
+
+    @per_precision
+    def _discounted_slope(self) -> arb:
+        shift, growth = self._discount()
+        if shift is nothing:
+            return self.slope()
+        return self._convolve(Forcing(lambda: ([1], []), slope=True, discount=shift), growth)
+
+    def _crossing(self, first: arb, forcing: Forcing) -> arb:
+        second = self._convolve(forcing, max(self._rate, fmpq(0)))
+        return self.queue.rate() * (self.value() * first - self._discounted_slope() * second) / self.slope()

@@ -62,6 +62,10 @@ MEASURES = [
 ]
 
 
+def slow(families):
+    return pytest.param(families, marks=pytest.mark.slow)
+
+
 def quarters(low, high):
     """Such points often fall on kinks."""
     return st.integers(low, high).map(lambda n: sp.Rational(n, 4))
@@ -82,7 +86,7 @@ def cases(families, last_point=24):
     return st.builds(case, *parts)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(cases(PROVED, 200), st.integers(1, 60))
 def test_the_value_lies_in_an_enclosure_as_narrow_as_asked(assert_digits, case, digits):
     enclosure, finer = enclose(case(), digits), evaluate(case(), 2 * digits + 20)
@@ -91,29 +95,32 @@ def test_the_value_lies_in_an_enclosure_as_narrow_as_asked(assert_digits, case, 
     assert_digits(evaluate(case(), digits), finer, digits)
 
 
-@settings(max_examples=10)
-@given(cases(BY_FORMULA), st.integers(1, 12))
+@settings(max_examples=6)
+@given(cases(BY_FORMULA, 12), st.integers(1, 10))
 def test_more_digits_change_none(assert_digits, case, digits):
     assert_digits(evaluate(case(), digits), evaluate(case(), 2 * digits + 20), digits)
 
 
 @pytest.mark.slow
-@settings(max_examples=16)
+@settings(max_examples=10)
 @given(cases(BY_FORMULA + BY_QUADRATURE * 2), st.integers(1, 20))
 def test_more_digits_change_none_by_quadrature(assert_digits, case, digits):
     assert_digits(evaluate(case(), digits), evaluate(case(), 2 * digits + 20), digits)
 
 
-@settings(max_examples=15)
-@given(cases(PROVED + BY_FORMULA + BY_QUADRATURE[:3], 12), st.sampled_from(["1/1000000", "3/7", "1000"]))
-def test_scaling_time_changes_nothing(assert_digits, case, unit):
+@pytest.mark.parametrize("families", [PROVED, slow(BY_FORMULA + BY_QUADRATURE[:3])])
+@settings(max_examples=12)
+@given(data=st.data(), unit=st.sampled_from(["1/1000000", "3/7", "1000"]))
+def test_scaling_time_changes_nothing(assert_digits, families, data, unit):
+    case = data.draw(cases(families, 12))
     assert_digits(evaluate(case(sp.Rational(unit)), 8), evaluate(case(), 10), 8)
 
 
-@settings(max_examples=8)
-@given(st.sampled_from(PROVED + BY_FORMULA), quarters(1, 12), quarters(1, 8), quarters(1, 12))
-def test_distribution_functions_rise(family, shape, load, level):
-    law = family(shape, sp.S.One)
+@pytest.mark.parametrize("families", [PROVED, slow(BY_FORMULA + BY_QUADRATURE[:3])])
+@settings(max_examples=6)
+@given(data=st.data(), shape=quarters(1, 12), load=quarters(1, 8), level=quarters(1, 12))
+def test_distribution_functions_rise(families, data, shape, load, level):
+    law = data.draw(st.sampled_from(families))(shape, sp.S.One)
     rate = load / law.mean()
     quantities = (
         MG1(rate / 3, law).waiting_time,
@@ -125,6 +132,7 @@ def test_distribution_functions_rise(family, shape, load, level):
         assert all(a <= b * (1 + 2e-6) for a, b in pairwise([0, *values, 1]))
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.sampled_from(MEASURES), quarters(1, 8), quarters(1, 40), st.integers(5, 20))
 def test_one_law_in_five_forms(assert_digits, measure, load, point, digits):

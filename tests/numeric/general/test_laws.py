@@ -31,7 +31,7 @@ LAWS = [
     (FromDensity(1 / (sp.pi * sp.sqrt(x * (1 - x))), x, 0, 1), stats.arcsine()),
     (FromDensity(3 / x**4, x, 1), stats.pareto(3)),
     (FromCDF(x**3 / (1 + x**3)), stats.fisk(3)),
-    (FromLST(sp.exp(1 - sp.sqrt(1 + 2 * s))), stats.invgauss(1)),
+    pytest.param(FromLST(sp.exp(1 - sp.sqrt(1 + 2 * s))), stats.invgauss(1), marks=pytest.mark.slow),
     (FromLST(sp.exp(-s / 2) / sp.sqrt(1 + s)), stats.gamma(0.5, loc=0.5)),
 ]
 
@@ -56,6 +56,7 @@ def test_transform_by_quadrature(assert_digits):
             assert_digits(evaluate(Weibull(2, scale=1).lst(complex(theta))), expected, 30)
 
 
+@pytest.mark.slow
 def test_a_narrow_far_peak_is_found(assert_digits):
     def bump(centre, width):
         return sp.exp(-(sp.log(x / centre) ** 2) / (2 * width**2)) / (x * width * sp.sqrt(2 * sp.pi))

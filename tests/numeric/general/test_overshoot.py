@@ -34,7 +34,7 @@ MEASURES = {
 
 
 @pytest.mark.parametrize("rate", [0.25, Fraction(1, 3), 0.5])
-@pytest.mark.parametrize("level", [2, 400, sp.oo])
+@pytest.mark.parametrize("level", [2, pytest.param(400, marks=pytest.mark.slow), sp.oo])
 def test_agrees_with_the_matrix_method_at_any_load(rate, level, assert_digits):
     general, matrix = (MG1(rate, law).overshoot(level) for law in (FromLST((1 + s) ** -3), Erlang(3, rate=1)))
     for measure in MEASURES.values():
@@ -77,6 +77,7 @@ def test_quantile_inverts_the_distribution_function(assert_digits):
     assert_digits(evaluate(overshoot.cdf(evaluate(overshoot.quantile(0.9), 35))), "0.9", 30)
 
 
+@pytest.mark.slow
 def test_a_transform_and_a_density_of_one_law_agree(assert_digits):
     density = sp.exp(-((x - 1) ** 2) / (2 * x)) / sp.sqrt(2 * sp.pi * x**3)
     laws = FromLST(sp.exp(1 - sp.sqrt(1 + 2 * s))), FromDensity(density)

@@ -124,7 +124,10 @@ def test_against_the_integral_equation_in_steps_at_a_kink(law, sf):
     assert float(evaluate(MG1(0.75, law).overshoot(2).sf(0.25), 10)) == pytest.approx(tail, rel=1e-9)
 
 
-@pytest.mark.parametrize(("rate", "point"), [(0.8, 3), (0.8, 200), (0.001, 100), (0.001, 300), (1, 50), (8, 40)])
+@pytest.mark.parametrize(
+    ("rate", "point"),
+    [(0.8, 3), (0.8, 200), (0.001, 100), (0.001, 300), (1, 50), pytest.param(8, 40, marks=pytest.mark.slow)],
+)
 def test_inversion_agrees_with_the_proved_sums(rate, point, assert_digits):
     """A smooth part far too light to matter forces the inversion. A low or high load makes H ripple for long."""
     faint = sp.Rational(1, 10**2000)
@@ -176,7 +179,10 @@ def test_a_decay_rate_next_to_the_abscissa_exists(assert_digits):
     assert_digits(evaluate(MG1(0.0001, Gamma(0.01, mean=1)).decay_rate()), "0.01", 30)
 
 
-@pytest.mark.parametrize("law", [Deterministic(1), Uniform(0, 2), Gamma(2.5, mean=1), Weibull(2, scale=1)])
+@pytest.mark.parametrize(
+    "law",
+    [Deterministic(1), Uniform(0, 2), Gamma(2.5, mean=1), pytest.param(Weibull(2, scale=1), marks=pytest.mark.slow)],
+)
 def test_approximations_meet_their_matching_conditions(law, assert_digits):
     queue = MG1(0.5, law)
     slope = queue.renewal_approximation(x, 2).diff(x).subs(x, 0)

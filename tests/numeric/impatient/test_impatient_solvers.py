@@ -48,7 +48,7 @@ def test_reference_values(assert_digits):
         (0.6, Finite({0.5: 0.8, 3: 0.2})),
         (1.5, Uniform(0, 2)),
         (0.8, Gamma(0.5, mean=1)),
-        (1.2, Weibull(2, scale=1)),
+        pytest.param(1.2, Weibull(2, scale=1), marks=pytest.mark.slow),
     ],
 )
 def test_against_simulation(rate, law):
