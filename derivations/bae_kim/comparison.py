@@ -6,8 +6,9 @@ from symqueue.derivations.bae_kim import first_approximation, second_approximati
 from symqueue.derivations.bae_kim.first_approximation import mu_star, xi
 from symqueue.derivations.bae_kim.second_approximation import xi_prime
 from symqueue.derivations.derivation import Derivation
-from symqueue.derivations.mg1_theory.asymptotics import tilted_mean
-from symqueue.derivations.mg1_theory.notation import QUEUE, S, delta, nu, rho, with_model_decay, x
+from symqueue.derivations.mg1_theory.asymptotics import tilted_final_value, tilted_mean
+from symqueue.derivations.mg1_theory.laplace import laplace
+from symqueue.derivations.mg1_theory.notation import QUEUE, H, S, delta, nu, rho, with_model_decay, x
 from symqueue.symbolic.law_measures import Moment
 
 
@@ -44,6 +45,12 @@ def add_claims(derivation: Derivation) -> None:
     )
     derivation.claim(
         "4-xi-prime", "ξ', as section 4 writes it.", fast_rate(2), (nu - 1 / mu_star) / (rho / (1 - rho) - slow)
+    )
+    derivation.claim(
+        "4-asymptote",
+        "For large x, H goes as 1/(1 - ρ) - exp(-δx)/(μ*δ), and so as both approximations.",
+        tilted_final_value(laplace(1 / (1 - rho) - H(x), x)),
+        with_tilted_mean(slow),
     )
     for which in (1, 2):
         derivation.claim(

@@ -85,16 +85,17 @@ def _add_exponential(derivation: Derivation) -> None:
             exact,
             queue.renewal_approximation(x, which),
         )
-    limits = [_in_decay(fast_rate(which), _MIXED).subs(_p, 1) for which in (1, 2)]
+    limits = [tidy(_in_decay(fast_rate(which), _MIXED).subs(_p, 1)) for which in (1, 2)]
     for which, limit in enumerate(limits, 1):
         text = f"The fast rate of H_app{which} tends to μ₂ as a second phase of that rate loses its weight."
         derivation.claim(f"4.1-no-limit-{which}", text, limit, _mu_2)
     derivation.refutation(
         "4.1-xi",
-        "For exponential service ξ and ξ' are 0/0, not 0; nearby laws give them any value. "
+        "For exponential service ξ and ξ' are 0/0, not 0; nearby laws give them any value above δ. "
         "The conclusion H_app1 = H_app2 = H stands.",
         limits[0],
         0,
+        assume=[delta < _mu_2],
         erratum="paper",
     )
 

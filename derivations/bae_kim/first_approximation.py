@@ -42,11 +42,11 @@ from symqueue.derivations.mg1_theory.notation import (
 )
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.law_measures import Lst, Moment
-from symqueue.symbolic.laws import HyperExponential
+from symqueue.symbolic.laws import Deterministic, HyperExponential
 
 q = sp.Function("q")
 eta, xi, gamma = sp.symbols("eta xi gamma", real=True)
-mu_star = sp.Symbol("mu^*", positive=True)
+mu_star = sp.Symbol("mu_star", positive=True)
 
 _FORCING = rho * (1 - G_e(x))
 EQUATION = sp.Eq(q(x), _FORCING + against_ladder(q(x)))
@@ -128,7 +128,7 @@ def _add_constants(derivation: Derivation) -> None:
         "The key renewal theorem: if Z = z + Z∗F for a non-lattice law F with mean μ, then Z tends to ∫z/μ.",
         kind="theorem",
     )
-    laws = (unit_erlang(3), unit_erlang(10), HyperExponential([sp.Rational(1, 3)] * 3, [1, 2, 3]))
+    laws = (unit_erlang(3), unit_erlang(10), HyperExponential([sp.Rational(1, 3)] * 3, [1, 2, 3]), Deterministic(1))
     derivation.claim(
         "delta-model",
         "The model's decay rate solves the equation of δ.",

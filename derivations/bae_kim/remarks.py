@@ -9,10 +9,11 @@ from flint import fmpq
 
 from symqueue.derivations.bae_kim.comparison import fast_rate, with_tilted_mean
 from symqueue.derivations.derivation import Derivation
-from symqueue.derivations.mg1_theory.notation import S, nu, unit_erlang, with_model_decay, x
+from symqueue.derivations.mg1_theory.notation import QUEUE, S, nu, unit_erlang, with_model_decay, x
 from symqueue.numeric.balls import Real, as_real
 from symqueue.numeric.formula import Formula
 from symqueue.numeric.solvers import solves
+from symqueue.symbolic.laws import Erlang, Mixture
 from symqueue.symbolic.measure import Measure
 from symqueue.symbolic.mg1 import MG1
 
@@ -68,15 +69,40 @@ def add_claims(derivation: Derivation) -> None:
     less("4.6-at-a-quarter", "H_app1 is the better in all of them at x = 0.25.", first, second, "0.25")
     less("4.6-middle", "H_app1 is the better at x = 0.5, 0.75 and 1.", first, second, "0.5", "0.75", "1")
     less("4.6-far", "At x = 3 both errors together are below 1e-4.", first + second, sp.Rational(1, 10**4), "3")
-    for which, name in ((1, "ξ"), (2, "ξ'")):
+    derivation.claim(
+        "4.6-first-is-poor",
+        "For Erlang(10), whose c² is near 0, H_app1 is off by more than 0.01 at x = 0.1 and 0.25.",
+        first,
+        sp.Rational(1, 100),
+        relation=">",
+        points=[point for point in _at("0.1", "0.25") if point[_stages] == 10],
+    )
+    _add_fast_rates(derivation)
+
+
+def _add_fast_rates(derivation: Derivation) -> None:
+    tenth = sp.Rational(1, 10)
+    two_humps = Mixture([1 - tenth, tenth], [Erlang(4, mean=5 * tenth), Erlang(4, mean=55 * tenth)])
+    for which, name, load in ((1, "ξ", 8 * tenth), (2, "ξ'", 2 * tenth)):
+        rate = with_model_decay(with_tilted_mean(fast_rate(which)))
         derivation.claim(
             f"4-fast-rate-{which}",
             f"{name} > δ in the same cases, as the ansatz wants.",
-            with_model_decay(with_tilted_mean(fast_rate(which))).xreplace({S: queue.service}),
-            queue.decay_rate(),
+            rate,
+            QUEUE.decay_rate(),
             relation=">",
-            points=_CASES,
+            points=[{S: unit_erlang(case[_stages]), nu: case[nu]} for case in _CASES],
         )
+        derivation.refutation(
+            f"4-fast-rate-{which}-negative",
+            f"But c² ≥ 1/2 does not make an approximation good. For a mixture of two Erlang laws with c² = 49/16, "
+            f"{name} is negative, so that H_app{which} diverges.",
+            rate,
+            0,
+            relation=">",
+            points=[{S: two_humps, nu: load}],
+        )
+    derivation.finding("For other laws the fitted rate ξ or ξ' can be negative; the approximation then diverges.")
 
 
 def _at(*points: str) -> list[dict[sp.Symbol, sp.Expr]]:

@@ -37,7 +37,7 @@ from symqueue.derivations.mg1_theory.notation import (
 from symqueue.symbolic.algebra import tidy
 
 f = sp.Function("f")
-alpha, xi_prime = sp.symbols("alpha xi^prime", real=True)
+alpha, xi_prime = sp.symbols("alpha xiprime", real=True)
 
 _FORCING = nu * (1 - G(x))
 EQUATION = sp.Eq(f(x), _FORCING + against_ladder(f(x)))
@@ -80,9 +80,8 @@ def approximation() -> sp.Expr:
     """H_app2 in terms of ξ'. The integral of the ansatz holds α/ξ', which the second condition gives."""
     integral = inverse(laplace(sp.Integral(_ansatz().subs(x, u), (u, 0, x)) + H(0), x), x)
     found = constants()
-    return sp.collect(integral, [sp.exp(-xi_prime * x), sp.exp(-delta * x)], evaluate=True).xreplace(
-        {alpha: xi_prime * tidy(found[alpha] / found[xi_prime])}
-    )
+    filled = integral.xreplace({alpha: xi_prime * tidy(found[alpha] / found[xi_prime])})
+    return sp.Add(*(tidy(weight) * fading for weight, fading in (t.as_independent(x) for t in filled.args)))
 
 
 def add_claims(derivation: Derivation) -> None:
@@ -142,10 +141,10 @@ def _add_constants(derivation: Derivation) -> None:
         kind="ansatz",
     )
     derivation.claim("i", "(i) f(0) = ν, provided that G(0) = 0.", _start(), nu)
-    area = sp.Symbol("integral_f", positive=True)
+    area = sp.Symbol("I_f", positive=True)
     derivation.claim(
         "ii",
-        "(ii) The integral of the right side of (3.1), for any f with a finite integral.",
+        "(ii) The right side of (3.1) integrated, with the order of integration changed, for any f with integral I_f.",
         total(EQUATION.rhs, x, {f: sp.Function("F")}).xreplace({sp.Function("F")(0): area}),
         rho + rho * area,
     )

@@ -46,8 +46,8 @@ def add_tables(derivation: Derivation) -> None:
     derivation.table("table-4.1", "δ, a and b", _cells(_TABLE_4_1, "δab"))
     derivation.table("table-4.2", "p and d", _cells(_TABLE_4_2, "pd"))
     derivation.finding(
-        "In Tables 4.1 and 4.2, 68 of the 108 values of a, b, p and d are off, by up to 0.008. The paper computed them "
-        "from δ rounded to four decimals, which reproduces all 108."
+        "In Tables 4.1 and 4.2, 68 of the 108 values of a, b, p and d are off, by up to 0.021. All 108 are "
+        "reproduced from δ rounded to four decimals."
     )
 
 

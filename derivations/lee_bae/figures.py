@@ -10,10 +10,10 @@ from symqueue.derivations.derivation import Curve, Derivation
 from symqueue.derivations.lee_bae.cases import LOADS, STAGES, queue_of
 from symqueue.derivations.lee_bae.crossing_stage import crossing_stages
 from symqueue.derivations.lee_bae.largest_error import largest_error
-from symqueue.derivations.mg1_theory.notation import K, y
 from symqueue.numeric.evaluation import evaluate, lambdify
 from symqueue.numeric.precision import working
 
+K, y = sp.symbols("K y", nonnegative=True)
 _DIGITS = 8
 _BITS = 128
 _LABELS = {"lee-bae-abs": "(3.1) with |b|", "bae-jeong-kim": "2011"}
@@ -36,7 +36,7 @@ def add_figures(derivation: Derivation) -> None:
 
 
 def _curve(label: str, expression: sp.Expr, variable: sp.Symbol, end: int) -> Curve:
-    function, points = lambdify([variable], expression, _DIGITS), [k * end / 40 for k in range(41)]
+    function, points = lambdify([variable], expression, _DIGITS), [k * end / 120 for k in range(121)]
     return Curve(label, points, [float(function(point)) for point in points])
 
 
@@ -66,8 +66,9 @@ def _laws(stages: int, level: int) -> Sequence[Curve]:
     for load in ("0.1", "0.6"):
         queue = queue_of(stages, load)
         approximation = queue.overshoot_approximation(level, "lee-bae-abs", strict=False)
-        curves.append(_curve(f"exact, ρ = {load}", queue.overshoot(level).cdf(y), y, 3))
-        curves.append(_curve(f"(3.1), ρ = {load}", approximation.cdf(y), y, 3))
+        for label, law in (("exact", queue.overshoot(level)), ("(3.1)", approximation)):
+            tail = _curve(f"{label}, ρ = {load}", law.sf(y), y, 3)
+            curves.append(tail._replace(y=[1 - value for value in tail.y]))
     return curves
 
 

@@ -4,10 +4,11 @@ For Erlang service the difference is exp(-μy) P(y) + w exp(-y/c) with a polynom
 real roots of one more polynomial its slope changes sign at most once, so every turning point is found.
 """
 
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import pairwise
 from math import factorial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import sympy as sp
 from flint import acb_poly, arb, arb_poly, ctx, fmpq
@@ -56,7 +57,8 @@ class ErrorOf2011(LargestError):
     approximation, _letter = "bae-jeong-kim", "2011"
 
 
-class Difference(NamedTuple):
+@dataclass(frozen=True)
+class Difference:
     """exp(-rate·y) polynomial(y) + weight·exp(-slow·y), where slow < rate."""
 
     rate: arb

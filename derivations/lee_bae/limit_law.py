@@ -29,7 +29,7 @@ from symqueue.derivations.mg1_theory.notation import (
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.calculus import transform_moment
 from symqueue.symbolic.law_measures import Moment
-from symqueue.symbolic.laws import Erlang, HyperExponential
+from symqueue.symbolic.laws import Deterministic, Erlang, HyperExponential
 from symqueue.symbolic.mg1 import MG1
 
 PRINTED_MEAN = 1 / delta - rho * Moment(S, 2) / (2 * (1 - rho) * m)
@@ -142,13 +142,13 @@ def _add_law(derivation: Derivation) -> None:
         with_model_decay(transform).xreplace({S: two}),
         MG1(nu, two).overshoot(sp.oo).lst(theta),
     )
-    laws = (unit_erlang(3), unit_erlang(10), HyperExponential([sp.Rational(1, 3)] * 3, [1, 2, 3]))
+    laws = (unit_erlang(3), unit_erlang(10), HyperExponential([sp.Rational(1, 3)] * 3, [1, 2, 3]), Deterministic(1))
     derivation.claim(
         "limit-model",
-        "For laws with more phases it is what the model's solver gives.",
+        "For more phases, and for a constant service time, it is what the model's solvers give.",
         with_model_decay(transform),
         QUEUE.overshoot(sp.oo).lst(theta),
-        points=[{S: law, nu: sp.Rational(k, 4), theta: k} for k, law in enumerate(laws, 1)],
+        points=[{S: law, nu: sp.Rational(k, 5), theta: k} for k, law in enumerate(laws, 1)],
     )
     derivation.claim(
         "limit-reached",
@@ -160,8 +160,8 @@ def _add_law(derivation: Derivation) -> None:
         digits=40,
     )
     derivation.finding(
-        "The law that the paper guesses for K → ∞ is exactly P(O > y) = ν/(1 - ρ) ∫ (exp(δu) - 1)(1 - G(y + u)) du, "
-        "for any service law with a decay rate. MG1.overshoot(oo) gives it."
+        "The paper only guesses the law for K → ∞. For any service law with a decay rate it is "
+        "P(O > y) = ν/(1 - ρ) ∫ (exp(δu) - 1)(1 - G(y + u)) du, which MG1.overshoot(oo) gives."
     )
 
 

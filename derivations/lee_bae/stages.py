@@ -36,7 +36,7 @@ def add_claims(derivation: Derivation) -> None:
 
 
 def _add_mixture(derivation: Derivation) -> None:
-    before, lengths, j = sp.Symbol("W_T-"), sp.IndexedBase("A"), sp.Symbol("j", integer=True)
+    before, lengths, j = sp.Symbol("W_before"), sp.IndexedBase("A"), sp.Symbol("j", integer=True)
     last = sp.Symbol("m", integer=True)
     derivation.premise(
         "crossing-stage",
@@ -77,7 +77,7 @@ def _add_limit(derivation: Derivation) -> None:
     in_decay = {stage: tidy(share.xreplace({nu: rate})) for stage, share in shares.items()}
     derivation.claim(
         "limit-stages-bend",
-        "So the law of m bends upwards at every load, and is never the straight line that the paper takes it for.",
+        "So at every load the law of m bends upwards from the straight line by which the paper approximates it.",
         tidy(shares[1] - 2 * shares[2] + shares[3]),
         0,
         relation=">",
