@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from symqueue.auditing.pages import MAX_COLUMNS, MAX_ROWS, Datum, Page, Row, too_many_cells, trimmed
+from symqueue.auditing.pages import MAX_CELLS, MAX_ROWS, Datum, Page, Row, too_many_cells, trimmed
 from symqueue.symbolic.errors import InputError, shown
 
 _SEPARATORS = ",;\t|"
@@ -69,13 +69,12 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    def checked(line: str) -> str:
-        if line.count(separator) > 20 * MAX_COLUMNS:
-            raise too_many_cells()
-        return "\n" if line.startswith("#") and '"' in line else line  # a comment's quotes open nothing
-
+    if text.count(separator) > MAX_CELLS:
+        raise too_many_cells()
+    # A comment's quotes open nothing.
+    written = (line.replace('"', "") if line.startswith("#") else line for line in io.StringIO(text, newline=None))
     # A quote that is never closed swallows the rest, and with it this last line.
-    lines = itertools.chain(map(checked, io.StringIO(text, newline=None)), [_END])
+    lines = itertools.chain(written, [_END])
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for fields in reader:

@@ -50,7 +50,7 @@ class Page(NamedTuple):
 
 
 def too_many_cells() -> InputError:
-    return InputError(f"it is past the limits of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells")
+    return InputError(f"it is past the limits of {MAX_ROWS:,} rows and {MAX_CELLS:,} cells")
 
 
 def trimmed(text: str) -> str:

@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 from symqueue.auditing.delimited import decodings, text_pages
 from symqueue.auditing.figures import Figure, Spelling, is_absent, looks_like_number
 from symqueue.auditing.header import Header, NoHeader, chosen_columns, find_header, names_every_symbol
-from symqueue.auditing.pages import Datum, Page, Row
+from symqueue.auditing.pages import MAX_ROWS, Datum, Page, Row
 from symqueue.auditing.workbook import workbook_pages
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.tables.grid import MAX_VALUES, Values
+from symqueue.tables.grid import Values
 
 Reading = TypeVar("Reading")
 
@@ -69,11 +69,11 @@ def _records(pages: Sequence[Page], names: Sequence[str], options: Options) -> R
         if not below:
             raise InputError(f"there is no row below the header in row {header.row.number}")
         columns = chosen_columns(header, below, options.column)
+        if len(below) * len(columns) > MAX_ROWS:
+            raise InputError(f"it has {len(below) * len(columns):,} values, past the limit of {MAX_ROWS:,}")
         parameters = {name: indices[0] for name, indices in header.parameters.items()}
         used = [*parameters.values(), *columns]
         rows, remarks = _data_rows(header, below, used, names)
-        if len(rows) * len(columns) > MAX_VALUES:
-            raise InputError(f"it has {len(rows) * len(columns):,} values, past the limit of {MAX_VALUES:,}")
         cells = {row.cell(index) for row in rows for index in used} | {cell for _, cell in header.across.values()}
         spelling = Spelling(cells, header.page.separator, options.decimal)
         found = list(_read(header, rows, parameters, columns, spelling, names, options.fill_down))
@@ -119,7 +119,8 @@ def _starts_as_number(cell: Datum) -> bool:
 def _refuse_spill(header: Header, row: Row, last: int) -> None:
     """A decimal comma between commas moves every later cell to the right."""
     for index in range(last + 1, len(row.cells)) if header.page.separator else ():
-        if looks_like_number(row.cells[index]):
+        is_extra = index >= len(header.row.cells) and row.cells[index].text[:1] not in ("", "#")
+        if is_extra or looks_like_number(row.cells[index]):
             hint = "; a number with a comma needs quotes, or semicolons between the cells"
             raise InputError(
                 f"{header.place(row, index)}: {shown(row.cells[index].text, 40)} stands past the header's last column"
