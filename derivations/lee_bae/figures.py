@@ -67,8 +67,7 @@ def _laws(stages: int, level: int) -> Sequence[Curve]:
         queue = queue_of(stages, load)
         approximation = queue.overshoot_approximation(level, "lee-bae-abs", strict=False)
         for label, law in (("exact", queue.overshoot(level)), ("(3.1)", approximation)):
-            tail = _curve(f"{label}, ρ = {load}", law.sf(y), y, 3)
-            curves.append(tail._replace(y=[1 - value for value in tail.y]))
+            curves.append(_curve(f"{label}, ρ = {load}", law.cdf(y), y, 3))
     return curves
 
 
