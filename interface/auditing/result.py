@@ -78,7 +78,7 @@ class Audit(Document):
         return Sheet(headings, rows, rest + self._summary())
 
     def _summary(self) -> list[str]:
-        counts = Counter(cell.status for cell in self._cells)
+        counts: Counter[str] = Counter(cell.status for cell in self._cells)
         columns = list(dict.fromkeys(cell.column for cell in self._cells))
         place = f"column {columns[0]}" if len(columns) == 1 else counted(len(columns), "column")
         rule = "at the printed digits" if self._tolerance is None else f"with a tolerance of {self._tolerance}"

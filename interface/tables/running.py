@@ -53,7 +53,12 @@ def _batch(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer
 
 
 def _spread(
-    executor: Any, work: Callable[[Item], Answer], items: Sequence[Item], order: Sequence[int], *, cancels: bool
+    executor: Any,
+    work: Callable[[Item], Answer | Failure],
+    items: Sequence[Item],
+    order: Sequence[int],
+    *,
+    cancels: bool,
 ) -> dict[int, Answer | Failure]:
     """With `cancels`, an interruption withdraws what has not begun. Our own pool is stopped whole instead."""
     from concurrent.futures import BrokenExecutor, as_completed
