@@ -10,7 +10,7 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq
 
 from symqueue.numeric.balls import Real, Undecided, as_integer, widened
-from symqueue.numeric.precision import GUARD_BITS, working
+from symqueue.numeric.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.ggs import GIGs
@@ -63,17 +63,29 @@ def _series(servers: int, load: Real, excess: int) -> arb:
         n += 1
         mean, first = arb(n * servers * load), n * servers + excess
         mass = (first * mean.log() - mean - arb(first + 1).lgamma()).exp()
-        total += mass * mean.hypgeom_1f1(1 + excess, first + 1) / n
+        total += mass * _kummer(1 + excess, first + 1, mean) / n
         # P(N_n >= ns + j) <= ratio^n ρ^j, by Chernoff's bound.
         rest = ratio ** (n + 1) / ((1 - ratio) * (1 - load))
         if not rest.upper() > total.upper() * arb(2) ** -ctx.prec:
             return widened(total, rest)
 
 
+def _kummer(a: int, b: int, x: arb) -> arb:
+    """1F1(a; b; x) for a >= 1 and 0 < x < b. Arb's own is slow and loose where x and b are both large."""
+    total, term, j, tolerance = arb(0), arb(1), 0, arb(2) ** -ctx.prec
+    while True:
+        total += term
+        ratio = x * (a + j) / ((j + 1) * (b + j))  # falls with j, so the rest is below a geometric series
+        term, j = term * ratio, j + 1
+        if term < tolerance and ratio < 1:
+            return widened(total, term / (1 - ratio))
+
+
 def _decay(servers: int, load: Real) -> arb:
     return servers * (load - 1 - arb(load).log())
 
 
+@per_precision
 def _by_the_better_method(queue: GIGs, by_roots: Callable[..., arb], by_series: Callable[..., arb]) -> arb:
     servers = int(queue.servers)
     nats = _decay(servers, real_of(queue._load))

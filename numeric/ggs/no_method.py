@@ -15,7 +15,8 @@ def _refuse(subject: Any, *arguments: Any) -> Any:
     queue = subject if isinstance(subject, GIGs) else subject._model
     if queue._route is not Route.NONE:
         return NotImplemented
-    queue.interarrival._phases(), queue.service._phases()  # a law with too many phases says so itself
+    for law in (queue.interarrival, queue.service):
+        law._phases()  # one with too many phases says so itself
     raise NoMethodError(
         f"there is no exact method for {shown(queue, 160)}, only for M/G/1, M/D/s, GI/M/s and PH/PH/s; "
         "use approximate_wait() or simulate"

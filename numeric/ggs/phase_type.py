@@ -58,7 +58,7 @@ def _decay_rate(queue: GIGs) -> Any:
     """Takahashi's equation needs the two transforms only, so its root is proved."""
     if queue._route is not Route.PHASES:
         return NotImplemented
-    arrival, service = (chain_of(law._phases()) for law in (queue.interarrival, queue.service))
+    arrival, service = map(chain_of, queue._both_phases)
 
     def excess(rate: fmpq) -> Real:
         share = arb(rate / int(queue.servers))

@@ -25,7 +25,7 @@ def _many_server_waits(services: np.ndarray, gaps: np.ndarray, servers: int) -> 
             earliest.append(heapreplace(free, (arrival if arrival > free[0] else free[0]) + service))
         late = np.array(earliest) - arrivals
         # With atoms in both laws a server can come free just as a customer arrives, which is no delay.
-        waits[part] = np.where(late > _ROUNDING * arrivals, late, 0.0)
+        waits[part] = np.where(late > _ROUNDING * arrivals[-1], late, 0.0)
         free = (np.array(free) - arrivals[-1]).tolist()
     return waits
 

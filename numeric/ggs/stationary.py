@@ -4,7 +4,6 @@ The error is estimated from the convergence of the refinement, and then carried 
 """
 
 from contextlib import suppress
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -15,18 +14,15 @@ from symqueue.numeric.ggs.boundary import solve_boundary
 from symqueue.numeric.ggs.chain import FixedLaw, ServerChain
 from symqueue.numeric.ggs.floats import Doubles, LongFloats, Stalled
 from symqueue.numeric.ggs.riccati import solve_busy_levels
+from symqueue.numeric.ggs.size import Size
 from symqueue.numeric.laws.chains import Chain, chain_of
 from symqueue.numeric.precision import estimated, goal_bits, per_precision, working
 from symqueue.numeric.program import real_of
 from symqueue.symbolic.errors import PrecisionError
 from symqueue.symbolic.ggs import GIGs
+from symqueue.symbolic.phases import Phases
 
-MAX_STATES_IN_A_LEVEL = 2000
-MAX_STATES = 25_000
-
-_MARGIN_BITS = 14
-_DOUBLE_RANGE_BITS = 800
-_MOST_STIFF_IN_A_LEVEL, _MOST_STIFF_STATES = 60, 600
+_MARGIN_BITS = 8
 
 
 class _MMatrix(NamedTuple):
@@ -63,19 +59,6 @@ class _Solution(NamedTuple):
         return sum(chance * entry for chance, entry in zip(self.first, column, strict=True))
 
 
-def _count_states(arrival_phases: int, service_phases: int, servers: int) -> tuple[int, int]:
-    """Those of one level with all servers busy, and all those with nobody waiting. Too many are refused."""
-    level = arrival_phases * comb(servers + service_phases - 1, servers)
-    total = arrival_phases * comb(servers + service_phases, servers)
-    if level > MAX_STATES_IN_A_LEVEL or total > MAX_STATES:
-        sizes = [str(count) if count < 10**15 else arb(count).str(3, radius=False) for count in (level, total)]
-        raise PrecisionError(
-            f"this queue has {sizes[0]} states with all servers busy and {sizes[1]} with nobody waiting, past the "
-            f"limits of {MAX_STATES_IN_A_LEVEL} and {MAX_STATES}; use approximate_wait or simulate"
-        )
-    return level, total
-
-
 def _octave(number: Real) -> int:
     """About log2 of a positive number."""
     if accuracy(number) < 8:
@@ -102,16 +85,26 @@ def _in_fixed_point(initial: list[Real], chain: Chain, unit: fmpq, bits: int) ->
 
 @per_precision
 def stationary(queue: GIGs) -> _Solution:
-    servers, phases = int(queue.servers), [queue.interarrival._phases(), queue.service._phases()]
-    in_a_level, in_all = _count_states(phases[0].size, phases[1].size, servers)
+    """The solution, with the probability of delay to the relative accuracy that is aimed at."""
+    phases = queue._both_phases
+    size = Size.of(phases[0].size, phases[1].size, int(queue.servers))
     estimated("the phase-type queue")
-    laws, load = [chain_of(law) for law in phases], real_of(queue._load)
+    goal = goal_bits() + _MARGIN_BITS + size.total.bit_length() - _octave(real_of(1 - queue._load))
+    while True:
+        solution = _to_absolute_goal(queue, phases, size, goal)
+        reached = accuracy(solution.weigh(solution.followers))
+        if reached >= goal_bits():
+            return solution
+        # The error is absolute, so light traffic takes more places.
+        goal += goal_bits() - reached + _MARGIN_BITS if reached > 0 else goal
+
+
+def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) -> _Solution:
+    laws, servers = [chain_of(law) for law in phases], int(queue.servers)
     octaves = [[_octave(-chain.entries[i, i]) for i in range(chain.size)] for _, chain in laws]
     spread = max(map(max, octaves)) - min(map(min, octaves))
-    if spread > _DOUBLE_RANGE_BITS:
-        raise PrecisionError(f"the rates of this queue differ by a factor of 2^{spread}, past 2^{_DOUBLE_RANGE_BITS}")
-    goal = goal_bits() + _MARGIN_BITS - _octave(1 - load)
-    unit, likeliest_level = fmpq(2) ** max(octaves[1]), min(int(float(servers * load)), servers - 1)
+    size.require_little_work(goal, spread)
+    unit, likeliest = fmpq(2) ** max(octaves[1]), min(int(float(servers * real_of(queue._load))), servers - 1)
     is_rational = all(entry.is_Rational for law in phases for entry in (*law.initial, *law.generator.values()))
 
     def attempt(floats: type[Doubles], bits: int) -> _Solution:
@@ -119,15 +112,15 @@ def stationary(queue: GIGs) -> _Solution:
             arrival, service = (
                 _in_fixed_point(*law, unit, bits) for law in (laws if is_rational else map(chain_of, phases))
             )
-            return _solve(ServerChain(arrival, service, servers, bits, floats()), likeliest_level, goal, unit)
+            return _solve(ServerChain(arrival, service, servers, bits, floats()), likeliest, goal, unit)
 
     with suppress(Stalled):
         return attempt(Doubles, goal + 48 + 2 * spread)
-    if in_a_level <= _MOST_STIFF_IN_A_LEVEL and in_all <= _MOST_STIFF_STATES:
+    if size.is_small:
         with suppress(Stalled):
             return attempt(LongFloats, goal + 400 + 4 * spread)
     raise PrecisionError(
-        f"the time scales within this queue's laws lie too far apart for its {in_all} states; use simulate"
+        f"the time scales within this queue's laws lie too far apart for its {size.total} states; use simulate"
     )
 
 

@@ -20,7 +20,7 @@ from symqueue.symbolic.parametric import Parametric, latex_text
 NAMES = ("recommended", *INTERPOLATIONS, "Page", "Kimura", "KLB")
 MAX_FACTORS = 1000
 
-_MOST_FACTORS_WRITTEN_OUT = 16
+_MOST_FACTORS_WRITTEN_OUT = 4  # longer products help no reader, and swamp exact algebra
 _SPELLINGS = {name.lower(): name for name in NAMES} | {"kraemerlangenbachbelz": "KLB"}
 
 
@@ -71,7 +71,7 @@ class Approximation(Parametric):
             return Recipe(sp.S.Zero)
         if name.endswith("B*") and a + c == a * c and queue.servers != 1:
             raise UndefinedError(f"the weights of {name} have a pole at c_a^2 = {shown(a)} and c_s^2 = {shown(c)}")
-        model, gap, share = type(queue), queue._mean_gap, queue._mean_service / queue.servers
+        model, gap, share = queue.func, queue._mean_gap, queue._mean_service / queue.servers
         return recipe(name, a, c, queue._load, queue.servers, lambda i, n: _simple_wait(model, i, gap, n * share, n))
 
     def formula(self) -> sp.Expr:
@@ -94,6 +94,8 @@ class ApproximateWait(Measure):
     @classmethod
     def _closed_form(cls, approximation: Any, *arguments: Any) -> sp.Expr | None:
         if approximation.has_many_factors(_MOST_FACTORS_WRITTEN_OUT):
+            return None
+        if approximation.variations == (0, 0) and approximation._needs:  # a bare 0 could not carry the conditions
             return None
         shares = (share for name, _ in approximation.cases() for share in approximation.recipe(name).weights)
         return approximation.formula() if all(share.is_nonnegative for share in shares) else None

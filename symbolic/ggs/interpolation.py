@@ -19,7 +19,7 @@ _MMS = 2
 
 
 class Recipe(NamedTuple):
-    """`scale` times the product of the `factors`, or over it if `is_dual`. Each factor is a sum with these `weights`."""
+    """`scale` times the product of the `factors`, or over it if `is_dual`. Each is a sum with these `weights`."""
 
     scale: sp.Expr
     factors: Sequence[sp.Expr] = ()

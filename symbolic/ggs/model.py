@@ -17,6 +17,7 @@ from symqueue.symbolic.ggs.waiting_time import WaitingTime
 from symqueue.symbolic.law_measures import Moment
 from symqueue.symbolic.mg1 import MG1
 from symqueue.symbolic.parametric import Parametric
+from symqueue.symbolic.phases import Phases
 
 MAX_SERVERS = 100_000
 
@@ -92,6 +93,11 @@ class GIGs(Parametric):
     @cached_property
     def _route(self) -> Route:
         return route_of(self)
+
+    @property
+    def _both_phases(self) -> list[Phases]:
+        """Those of the interarrival and the service times, where both have them."""
+        return [phases for law in (self.interarrival, self.service) if (phases := law._phases()) is not None]
 
     @property
     def _as_mg1(self) -> MG1:

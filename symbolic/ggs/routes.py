@@ -59,6 +59,6 @@ def _by_memory(queue: Any, poisson_arrivals: bool, exponential_service: bool) ->
 def _nobody_waits(queue: Any) -> bool:
     """Whether every service ends before the s-th next arrival."""
     if is_constant(queue.interarrival) and is_constant(queue.service):
-        return True
+        return not queue._needs  # a bare 0 could not carry the condition that the load is below 1
     gaps, services = queue.interarrival._support(), queue.service._support()
     return bool(gaps and services) and (services[1] <= queue.servers * gaps[0]) is sp.true
