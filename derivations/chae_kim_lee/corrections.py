@@ -48,13 +48,13 @@ def derive(d: Derivation, continuous: Continuous, slotted: Slotted) -> None:
     why = "a further factor λ/(1 - V(1 - λ)) for multiple vacations, here on the idle factor."
     refute(slotted, "remark-14:multiple", text + why, factor, rest * lam / (1 - v))
 
-    why = "As transcribed, the denominator of ({}) starts with λ. It must start with 1 - λ, as Remark 14 has it."
+    why = "The denominator of ({}) starts with λ. It must start with 1 - λ, as Remark 14 has it."
     refute(slotted, "20:transcribed", why.format(20), classic, singly(first_wait_factor(slotted, lam)), "transcription")
     unbarred = first_wait_factor(slotted, lam) * second_wait_factor(slotted)
     refute(slotted, "21:transcribed", why.format(21), wait, unbarred, "transcription")
     v = continuous.v
     outside = (1 - v) ** most * some_arrivals(continuous) + v**most * Pgf(X, z)
-    why = "As transcribed, (B.2) has {1 - V*(λ)}^l. It must be 1 - V*(λ)^l."
+    why = "(B.2) has {1 - V*(λ)}^l. It must be 1 - V*(λ)^l."
     refute(continuous, "B.2:transcribed", why, idle_period.arrivals_given_limit(continuous), outside, "transcription")
 
     sums = (
@@ -65,5 +65,5 @@ def derive(d: Derivation, continuous: Continuous, slotted: Slotted) -> None:
     for paper, number, given_limit, printed in sums:
         given = given_limit(paper)
         from_one = expectation(given, most, L) - Pmf(L, 0) * given.xreplace({most: sp.S.Zero})
-        why = f"As transcribed, the sum in ({number}) starts at l = 1. It must start at 0, since the paper lets L be 0."
+        why = f"The sum in ({number}) starts at l = 1. It must start at 0, since the paper lets L be 0."
         refute(paper, f"{number}:from-one", why, from_one, printed(paper), "transcription")

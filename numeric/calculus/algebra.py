@@ -8,8 +8,8 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from symqueue.numeric.balls import Number, as_ball, as_integer, widened
-from symqueue.numeric.calculus.laurent import NoExpansion
-from symqueue.numeric.calculus.unfolding import VARIABLE, Root, Unfolded
+from symqueue.numeric.calculus.laurent import NoExpansion, repeated_product
+from symqueue.numeric.calculus.unfolding import VARIABLE, HugePower, Root, Unfolded
 from symqueue.numeric.program import measure, real_of, value_of
 from symqueue.symbolic.calculus.arrivals import load_of
 from symqueue.symbolic.calculus.transform import Transform
@@ -84,6 +84,8 @@ class Algebra:
             return self.value(part.base, known) ** (exponent if whole is None else whole)
         if part.is_Pow:
             return self.value(sp.exp(part.exp * sp.log(part.base), evaluate=False), known)
+        if isinstance(part, HugePower):
+            return repeated_product(self.value(part.args[0], known), int(part.args[1]))
         if isinstance(part, Transform):
             return self.transform(part, self.value(part.args[1], known))
         if not isinstance(part, sp.exp | sp.log):
@@ -112,6 +114,9 @@ class Numbers(Algebra):
         def defect(guess: arb | acb) -> arb | acb:
             return self.value(root.equation, known | {root.symbol: guess}) - guess
 
+        point = self.value(root.point, dict(known))
+        if abs(point) > 1 if root.law._lattice else point.real < 0:
+            raise NoExpansion("a busy period's transform is computed only where every law's converges")
         inside = 1 - arb(2) ** (4 - ctx.prec)
         guess, earlier = arb(0), None
         for _ in range(_MOST_ROOT_STEPS):

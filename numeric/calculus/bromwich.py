@@ -12,7 +12,7 @@ from flint import acb, arb, arb_poly, ctx, fmpq
 from symqueue.numeric.balls import Real, accuracy, sign
 from symqueue.numeric.calculus.algebra import Numbers
 from symqueue.numeric.calculus.convergence import centres
-from symqueue.numeric.calculus.delayed import Budget, Delayed, Lattice
+from symqueue.numeric.calculus.delayed import Budget, Delayed, Lattice, TooMuchWork
 from symqueue.numeric.calculus.densities import AtGridPoint, OnGrid, require_smooth
 from symqueue.numeric.calculus.laurent import Laurent, NoExpansion
 from symqueue.numeric.calculus.series_algebras import AboutInfinity, WithDelays
@@ -83,6 +83,8 @@ def _smooth_piece(law: Distribution, derivative: int, ticks: int, t: Real) -> ar
     # Phases at rate μ blur a sum of length t over sqrt(t/μ). Fewer terms would miss its ripples, and not notice.
     ripples = sqrt(2 * bits * log(2) * max(rates) * float(period)) / pi
     terms = max(base_terms(bits), int(2 * ripples))
+    if 2 * terms > _MOST_TERMS:
+        raise TooMuchWork
     if terms > base_terms(bits):  # Off the grid's own period, a long Euler sum magnifies its errors.
         period = t if isinstance(t, fmpq) else t.mid().fmpq()
     return converge(partial(_run, law, derivative, ticks, t, period, growth), bits, terms, _MOST_TERMS)
@@ -130,12 +132,23 @@ def _jump(formula: Unfolded, ticks: int) -> Real:
         if root.equation.has(*(symbol for symbol, _ in formula.delays)) or not _grows(root.point):
             raise NoExpansion("its value at a kink is not known")
         known[root.symbol] = tends_to(Cdf(root.law.args[1], 0))
-    for part in formula.expression.atoms(Transform, sp.Pow):
+    for part in formula.expression.atoms(Transform, sp.Pow, sp.exp):
         if isinstance(part, Transform) and _grows(part.args[1]):
             known[part] = tends_to(Cdf(part.args[0], 0))
-        elif part.is_Pow and part.exp.is_negative and not part.exp.is_Integer and _grows(part.base):
+        elif _fades(part):
             known[part] = tends_to(sp.S.Zero)
     return algebra.value(formula.expression, known).terms[ticks][1]
+
+
+def _fades(part: sp.Expr) -> bool:
+    """Whether this is a factor with no series at infinity, such as (1 + θ)^-π or exp(1 - sqrt(θ)), that tends to 0."""
+    if part.is_Pow:
+        return bool(part.exp.is_negative and not part.exp.is_Integer and _grows(part.base))
+    if not isinstance(part, sp.exp):
+        return False
+    varying = part.args[0].as_independent(VARIABLE, as_Add=True)[1]
+    factor, power = varying.as_independent(VARIABLE, as_Add=False)
+    return bool(part.free_symbols == {VARIABLE} and factor.is_negative and power.is_Pow and _fades(1 / power))
 
 
 def _grows(point: sp.Expr) -> bool:

@@ -7,7 +7,7 @@ A term delayed beyond x adds nothing at x, so the cut costs no accuracy.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from math import lcm
 from typing import Any
 
@@ -55,13 +55,23 @@ class Budget:
     def __init__(self, allowed: float) -> None:
         self.left = allowed
 
-    def spend(self, pairs: int, first: Any, second: Any) -> None:
-        """Charge for `pairs` products, each of coefficients like these two."""
-        sizes = [part.poly.length() if isinstance(part, Laurent) else 1 for part in (first, second)]
-        limbs = 1 + ctx.prec / 256
-        self.left -= pairs * (3 + max(sizes) * min(min(sizes), 24) * limbs / 8)
-        if self.left < 0:
+    def spend(self, pairs: float, first: Collection[Any] = (), second: Collection[Any] = ()) -> None:
+        """Charge for `pairs` products, each of one of the first and one of the second coefficients."""
+        self.left -= pairs * cost_of_product(_mean_length(first), _mean_length(second))
+        self.expect(0)
+
+    def expect(self, work: float) -> None:
+        """Give up now if this much more will be needed, and is not left."""
+        if work > self.left:
             raise TooMuchWork
+
+
+def cost_of_product(*lengths: float) -> float:
+    return 3 + max(lengths) * min(*lengths, 24) * (1 + ctx.prec / 256) / 8
+
+
+def _mean_length(terms: Collection[Any]) -> float:
+    return sum(term.poly.length() if isinstance(term, Laurent) else 1 for term in terms) / max(len(terms), 1)
 
 
 class Delayed:
@@ -86,9 +96,7 @@ class Delayed:
         if not isinstance(other, Delayed):
             return Delayed({a: f * other for a, f in self.terms.items()}, self.horizon, self.budget)
         pairs = [(a, b) for a in self.terms for b in other.terms if a + b <= self.horizon]
-        if pairs:
-            a, b = pairs[-1]
-            self.budget.spend(len(pairs), self.terms[a], other.terms[b])
+        self.budget.spend(len(pairs), self.terms.values(), other.terms.values())
         product: dict[int, Any] = {}
         for a, b in pairs:
             _accumulate(product, a + b, self.terms[a] * other.terms[b])
@@ -116,8 +124,7 @@ class Delayed:
         delays = self._sums(sorted(steps))
         known = {0, *delays}
         pairs = sum(a - b in known for a in delays for b in steps)
-        if pairs:
-            self.budget.spend(pairs, head, steps[max(steps)])
+        self.budget.spend(pairs, [head], steps.values())
         result = {0: head}
         for a in delays:
             for b, step in steps.items():
@@ -131,7 +138,7 @@ class Delayed:
         waiting, seen = list(steps), set(steps)
         while waiting:
             found.append(heapq.heappop(waiting))
-            self.budget.spend(1 + len(steps) // 30, 0, 0)
+            self.budget.spend(1 + len(steps) // 30)
             fresh = {found[-1] + b for b in steps if found[-1] + b <= self.horizon} - seen
             seen |= fresh
             if len(seen) > MOST_DELAYS:

@@ -60,6 +60,8 @@ class Laurent:
     def __pow__(self, exponent: int | fmpq | arb) -> Laurent:
         if isinstance(exponent, int):
             return repeated_product(self if exponent > 0 else self._inverse(), abs(exponent))
+        if not isinstance(self.poly, arb_poly):
+            raise NoExpansion("its coefficients are not rational")
         unit = self._unit()
         valuation = exponent * unit.valuation if unit.valuation else fmpq(0)
         if not isinstance(valuation, fmpq) or valuation.q != 1:

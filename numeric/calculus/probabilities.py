@@ -6,13 +6,13 @@ from functools import lru_cache
 from flint import ctx, fmpq
 
 from symqueue.numeric.balls import Real, accuracy, floor, sign
+from symqueue.numeric.calculus.delayed import TooMuchWork
 from symqueue.numeric.calculus.laurent import Laurent, NoExpansion
 from symqueue.numeric.calculus.series_algebras import Taylor
-from symqueue.numeric.calculus.unfolding import VARIABLE, Unfolded, unfolded
+from symqueue.numeric.calculus.unfolding import VARIABLE, HugePower, Unfolded, unfolded
 from symqueue.numeric.precision import per_precision, working
 from symqueue.symbolic.calculus.transform import Generating, Transform
 from symqueue.symbolic.distribution import Distribution
-from symqueue.symbolic.errors import PrecisionError
 
 MOST_TERMS = 100_000
 _MOST_BITS = 400_000_000  # of one series
@@ -27,14 +27,14 @@ def probability(law: Distribution, reading: str, x: Real) -> Real:
     if reading == "pmf" and sign(x - n):
         return fmpq(0)
     if n > MOST_TERMS:
-        raise PrecisionError(f"the {reading} at {n} is past the limit of {MOST_TERMS} terms of a generating function")
+        raise TooMuchWork
     length = _rounded_up(n + _SPARE_TERMS)
     # Exact values tell a probability of 0 from a tiny one, and decide a quantile at a tie.
     if n < _PILOT - _SPARE_TERMS and (exact := _exact_series(law, reading, length)) is not None:
         return exact[n]
     with working(ctx.prec + _bits_lost(law, reading, length)):
         if ctx.prec * length > _MOST_BITS:
-            raise PrecisionError(f"the {reading} at {n} is too far out in the tail: it needs {ctx.prec} bits a term")
+            raise TooMuchWork
         value = _series(law, reading, length)[n]
     if value.contains(0) and not value.is_zero() and length <= _MOST_EXACT_TERMS:
         return value if (exact := _exact_series(law, reading, length)) is None else exact[n]
@@ -76,7 +76,7 @@ def _series(law: Distribution, reading: str, length: int) -> Laurent:
 @lru_cache(maxsize=16)
 def _exact_series(law: Distribution, reading: str, length: int) -> Laurent | None:
     formula = _formula(law, reading)
-    if not formula.parts.has(Transform):
+    if not formula.parts.has(Transform, HugePower):
         with suppress(NoExpansion):
             return Taylor(length, exact=True).of(formula)
     return None

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from math import floor
 
+import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq
 
 from symqueue.numeric.balls import Real, sign, widened
 from symqueue.numeric.calculus.convergence import Plan, plan_for
-from symqueue.numeric.calculus.delayed import Budget, Lattice, TooMuchWork
+from symqueue.numeric.calculus.delayed import MOST_DELAYS, Budget, Lattice, TooMuchWork, cost_of_product
 from symqueue.numeric.calculus.laurent import Laurent
 from symqueue.numeric.calculus.series_algebras import AboutInfinity, WithDelays
 from symqueue.numeric.calculus.unfolding import VARIABLE, Unfolded, with_delays
@@ -17,7 +18,6 @@ from symqueue.symbolic.distribution import Distribution
 
 MOST_WORK = 40e6
 _MOST_BITS = 400_000_000  # of one series
-_SHORTEST_HORIZON = fmpq(1, 2**64)
 
 
 def derivative_transform(law: Distribution, derivative: int) -> Unfolded:
@@ -28,7 +28,7 @@ def derivative_transform(law: Distribution, derivative: int) -> Unfolded:
 
 def horizon_for(x: Real) -> fmpq:
     """One of four points in each octave, at or above x, so that neighbours share their series."""
-    top = max(arb(x).upper().fmpq(), _SHORTEST_HORIZON)
+    top = x if isinstance(x, fmpq) else x.upper().fmpq()
     step = fmpq(2) ** (floor(float(arb(top).log_base(2))) - 2)
     return (top / step).ceil() * step
 
@@ -78,21 +78,33 @@ def inverse_of(law: Distribution, derivative: int, horizon: fmpq) -> Inverse:
 
 
 def inverse_by(plan: Plan, derivative: int, horizon: fmpq) -> Inverse:
+    if plan.length * (ctx.prec + plan.bits_lost) > _MOST_BITS:
+        raise TooMuchWork
     with working(ctx.prec + plan.bits_lost):
-        if plan.length * ctx.prec > _MOST_BITS:
-            raise TooMuchWork
         lattice, budget = Lattice([real_of(delay) for _, delay in plan.formula.delays]), Budget(MOST_WORK)
         algebra = WithDelays(
             AboutInfinity(plan.length, plan.branches), lattice.ticks, lattice.last_tick(horizon), budget
         )
+        budget.expect(_least_work(plan, algebra))
         terms = algebra.of(plan.formula).terms
-        budget.spend(sum(series.poly.length() for series in terms.values()) // 4, 0, 0)
+        budget.spend(sum(series.poly.length() for series in terms.values()) // 4)
         weights = _Weights(plan.branches)
         # A distribution function is bounded, so its terms below w^1 are zeros.
         lowest = 1 if derivative else plan.branches
         pieces = [(ticks, *piece) for ticks in sorted(terms) for piece in weights.pieces(terms[ticks], lowest)]
         order = min((series.order for series in terms.values()), default=0)
         return Inverse(plan, lattice, pieces, min(terms, default=None), order, ctx.prec)
+
+
+def _least_work(plan: Plan, algebra: WithDelays) -> float:
+    """A busy period with kinks and phases multiplies the series of every delay by that of every other."""
+    equations = sp.Tuple(*(root.equation for root in plan.formula.roots))
+    steps = [
+        ticks for (symbol, _), ticks in zip(plan.formula.delays, algebra.ticks, strict=True) if equations.has(symbol)
+    ]
+    if not steps or not (equations.has(VARIABLE) or plan.formula.expression.count(VARIABLE) > 1):
+        return 0
+    return 2 * min(algebra.horizon // min(steps), MOST_DELAYS) ** 2 * cost_of_product(plan.length, plan.length)
 
 
 class _Weights(dict[int, arb]):

@@ -9,7 +9,14 @@ from flint import fmpq_mat
 
 from symqueue.numeric.balls import from_rational, to_rational
 from symqueue.symbolic.calculus import BusyPeriod
-from symqueue.symbolic.calculus.transform import Generating, Kind, Laplace, away_from_the_origin, replace_transforms
+from symqueue.symbolic.calculus.transform import (
+    Generating,
+    Kind,
+    Laplace,
+    away_from_the_origin,
+    has_huge_values,
+    replace_transforms,
+)
 from symqueue.symbolic.calculus.transform_law import TransformLaw
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import NoMethodError, shown
@@ -17,6 +24,14 @@ from symqueue.symbolic.laws import Mixture, PhaseType
 from symqueue.symbolic.phases import Phases
 
 VARIABLE = sp.Dummy("variable")
+
+
+class HugePower(sp.Function):
+    """base^count, which SymPy must not multiply out."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        base, count = self.args
+        return count * (HugePower(base, count - 1) if count > 1 else 1)
 
 
 class Root(NamedTuple):
@@ -61,7 +76,9 @@ def _unfolded(transform: sp.Expr) -> Unfolded:
 
     def write_out(kind: Any, law: Distribution, point: sp.Expr) -> sp.Expr:
         if not point.free_symbols:
-            return kind.node(law, point)
+            return kind.at(law, point)
+        if kind is Generating and has_huge_values(law):
+            return sp.Add(*(p * (HugePower(point, k) if k else 1) for k, p in (law._atoms() or {}).items()))
         if isinstance(law, Mixture):
             return sp.Add(*(weight * write_out(kind, part, point) for weight, part in law._parts))
         if not isinstance(law, TransformLaw):

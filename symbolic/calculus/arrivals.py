@@ -6,7 +6,7 @@ from typing import Any, Self
 import sympy as sp
 
 from symqueue.symbolic.calculus.arguments import law_of, number_or_law, positive_mean, whole_valued
-from symqueue.symbolic.calculus.combinations import Support, is_zero
+from symqueue.symbolic.calculus.combinations import RandomSum, Support, is_zero
 from symqueue.symbolic.calculus.series import Series, series_of
 from symqueue.symbolic.calculus.time import Time, as_time
 from symqueue.symbolic.calculus.transform import Generating, Kind
@@ -50,8 +50,13 @@ class ArrivalsDuring(TransformLaw):
         return time._kind(period, time._counting(Generating(law_of(batch), point)))
 
     def _support(self) -> Support:
-        time, period, _ = self.args
-        return None if time._kind is Generating else (sp.S.Zero, sp.S.Zero if is_zero(period) else sp.oo)
+        time, period, batch = self.args
+        if is_zero(period):
+            return sp.S.Zero, sp.S.Zero
+        if time._kind is not Generating:
+            return sp.S.Zero, sp.oo
+        ends = RandomSum(period, law_of(batch))._support()
+        return ends if ends is None or time._rate == 1 else (sp.S.Zero, ends[1])
 
 
 class BusyPeriod(TransformLaw):

@@ -10,7 +10,7 @@ from itertools import product
 import sympy as sp
 
 from symqueue.symbolic.algebra import is_zero
-from symqueue.symbolic.calculus.transform import Transform, away_from_the_origin, released
+from symqueue.symbolic.calculus.transform import Generating, Laplace, Transform, away_from_the_origin, released
 from symqueue.symbolic.errors import InputError, NoMethodError, shown
 from symqueue.symbolic.law_measures import Lst, Pgf
 
@@ -136,12 +136,14 @@ def _power(base: Series, exponent: sp.Expr) -> Series:
 
 def _taylor(function: sp.Expr, argument: sp.Expr, centre: sp.Expr) -> Callable[[int], sp.Expr]:
     if isinstance(function, Transform | Lst | Pgf):
-        node, order = (function.node, 0) if isinstance(function, Transform) else (function.func, function.args[2])
-        origin = sp.S.Zero if node is Lst else sp.S.One
-        point = origin if vanishes(centre - origin) else centre
+        kind = (
+            type(function) if isinstance(function, Transform) else Laplace if isinstance(function, Lst) else Generating
+        )
+        order = 0 if isinstance(function, Transform) else function.args[2]
+        point = kind.origin if vanishes(centre - kind.origin) else centre
 
         def from_the_law(k: int) -> sp.Expr:
-            value = node(function.args[0], point, order + k)
+            value = kind.at(function.args[0], point, order + k)
             infinite = value.is_infinite or value is sp.nan
             return _INFINITE * sp.Dummy(positive=True) if infinite else value / sp.factorial(k)
 

@@ -5,7 +5,7 @@ moments, or numbers.
 """
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import sympy as sp
 
@@ -13,6 +13,21 @@ from symqueue.symbolic.calculus.readable import factored
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.law_measures import Lst, Pgf
 from symqueue.symbolic.measure import Differentiable, Measure
+
+LONGEST_EXACT_POWER = 2000
+
+
+def has_huge_values(law: Distribution) -> bool:
+    return any(value.is_Integer and value > LONGEST_EXACT_POWER for value in law._atoms() or ())
+
+
+class LongPgf(Pgf):
+    """A generating function that stays a node where its exact value would fill the memory, as (6/7)^(10^12) would."""
+
+    @classmethod
+    def _closed_form(cls, law: Any, *arguments: Any) -> sp.Expr | None:
+        factor = arguments[0].as_coeff_Mul()[0]
+        return None if factor not in (-1, 0, 1) and has_huge_values(law) else Pgf(law, *arguments)
 
 
 class Transform(sp.Expr):
@@ -28,6 +43,11 @@ class Transform(sp.Expr):
     def gap(cls, point: sp.Expr) -> sp.Expr:
         """The distance from the origin: θ, or 1 - z. The map is its own inverse."""
         raise NotImplementedError
+
+    @classmethod
+    def at(cls, law: Distribution, point: sp.Expr, order: int = 0) -> sp.Expr:
+        """The transform, or its derivative, in closed form as far as there is one."""
+        return (LongPgf if cls.node is Pgf else cls.node)(law, point, order)
 
 
 class Laplace(Transform):
@@ -64,7 +84,7 @@ def replace_transforms(formula: sp.Expr, value: Callable[[Kind, Distribution, sp
 
 def released(formula: sp.Expr) -> sp.Expr:
     """The formula with each transform in closed form, as far as there is one."""
-    return replace_transforms(formula, lambda kind, law, point: kind.node(law, point))
+    return replace_transforms(formula, lambda kind, law, point: kind.at(law, point))
 
 
 def held(expression: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:

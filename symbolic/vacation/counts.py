@@ -62,4 +62,5 @@ class IdleFactor(Count):
         return kind(ArrivalsDuring(queue._time, queue.residual_idle_period, queue.batch), point)
 
     def _support(self) -> Support:
-        return None if self._model._takes_vacations else (sp.S.Zero, sp.S.Zero)
+        queue = self._model
+        return ArrivalsDuring(queue._time, queue.residual_idle_period, queue.batch)._support()

@@ -8,7 +8,8 @@ from symqueue.symbolic.calculus.combinations import Support
 from symqueue.symbolic.calculus.transform import Generating, Kind
 from symqueue.symbolic.calculus.transform_law import TransformLaw
 from symqueue.symbolic.distribution import Quantity
-from symqueue.symbolic.law_measures import Moment, Pmf, Sf
+from symqueue.symbolic.law_measures import Cdf, Moment, Pmf, Sf
+from symqueue.symbolic.laws import Deterministic
 from symqueue.symbolic.vacation.counts import Count
 
 
@@ -40,6 +41,13 @@ class IdlePeriod(Duration):
 
     def _mass_at_zero(self) -> sp.Expr:
         return sp.S.Zero
+
+    def _support(self) -> Support:
+        queue, ends = self._model, self._model.vacation._support()
+        may_skip = sp.S.Zero if queue._limit is None else Cdf(queue._limit, 0)
+        if not queue._takes_vacations or may_skip.is_positive:
+            return sp.S(int(self._lattice)), sp.oo
+        return (ends[0], sp.oo) if ends is not None and may_skip == 0 and Cdf(queue.vacation, 0) == 0 else None
 
 
 class ResidualIdlePeriod(Duration):
@@ -78,7 +86,7 @@ class VacationsTaken(Count):
         return sp.S.One if self._model._limit is None else Sf(self._model._limit, n)
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
-        return self._allowed_more_than(x) * self._model._quiet ** sp.floor(x)
+        return self._allowed_more_than(x) * _power(self._model._quiet, sp.floor(x))
 
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         return 1 - self._sf(x)
@@ -86,12 +94,16 @@ class VacationsTaken(Count):
     def _pmf(self, n: sp.Expr) -> sp.Expr:
         limit, quiet = self._model._limit, self._model._quiet
         allowed_no_more = sp.S.Zero if limit is None else Pmf(limit, n)
-        later = quiet ** (n - 1) * (allowed_no_more + (1 - quiet) * self._allowed_more_than(n))
+        later = _power(quiet, n - 1) * (allowed_no_more + (1 - quiet) * self._allowed_more_than(n))
         return sp.Piecewise((later, n >= 1), (allowed_no_more, True))
 
     def _support(self) -> Support:
         ends = (sp.S.One, sp.oo) if self._model._limit is None else self._model._limit._support()
         return ends if ends is None or self._model._quiet == 1 else (sp.Min(ends[0], 1), ends[1])
+
+
+def _power(base: sp.Expr, count: sp.Expr) -> sp.Expr:
+    return Generating.at(Deterministic(count), base) if count.is_Integer and count > 0 else base**count
 
 
 class IdleArrivals(Count):

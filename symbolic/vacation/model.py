@@ -154,7 +154,7 @@ class LimitedVacations(Decomposable):
     @cached_property
     def _quiet(self) -> sp.Expr:
         """The probability that nobody arrives in one vacation."""
-        return self._time._kind.node(self.vacation, self._time._counting(sp.S.Zero))
+        return self._time._kind.at(self.vacation, self._time._counting(sp.S.Zero))
 
     @cached_property
     def _ends_dormant(self) -> sp.Expr:
@@ -169,13 +169,13 @@ class LimitedVacations(Decomposable):
         """The parts of the idle time that are spent on vacation, and dormant."""
         if not self._takes_vacations:
             return sp.S.Zero, sp.S.One
-        quiet, batches = sp.Dummy(), sp.Dummy()
-        away, dormant = batches * released(self._trials(quiet)), released(self._all_taken(quiet))
-        shares = [part / (away + dormant) for part in (away, dormant)]
-        if isinstance(self._limit, Geometric):
-            shares = [sp.factor(share) for share in shares]
-        values = {quiet: self._quiet, batches: self._time._rate * Moment(self.vacation, 1)}
-        return shares[0].xreplace(values), shares[1].xreplace(values)
+        if self._limit is None:
+            return sp.S.One, sp.S.Zero
+        batches = self._time._rate * Moment(self.vacation, 1)
+        away, dormant = batches * self._mean_vacations, self._ends_dormant
+        if isinstance(self._limit, Geometric):  # both have the denominator of the mean number of vacations
+            away, dormant = batches, self._limit.p * self._quiet
+        return away / (away + dormant), dormant / (away + dormant)
 
     @cached_property
     def _own_busy(self) -> Distribution:

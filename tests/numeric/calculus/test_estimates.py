@@ -15,6 +15,7 @@ from symqueue import (
     Exponential,
     Finite,
     FromDensity,
+    FromLST,
     Gamma,
     Lomax,
     Mixture,
@@ -87,6 +88,12 @@ def test_arrivals_during_a_heavy_tailed_period(assert_digits):
     with mp.workdps(40):
         expected = 2.5 * mp.mpf(0.5) ** 40 * mp.hyperu(41, 38.5, 0.5)  # ∫ Poisson(40; t/2) 2.5 (1 + t)^-3.5 dt
     assert_digits(evaluate(ArrivalsDuring(0.5, Lomax(2.5, 1)).pmf(40), 25), expected, 25)
+
+
+def test_a_users_transform_at_a_kink_is_continuous(assert_digits):
+    s = sp.Symbol("s")
+    wait = VacationQueue(0.5, FromLST(sp.exp(1 - sp.sqrt(1 + 2 * s)), s), Deterministic(1)).waiting_time
+    assert_digits(evaluate(wait.cdf(1), 20), evaluate(wait.cdf(1 + F(1, 10**25)), 22), 20)
 
 
 def test_what_has_no_method_is_refused():

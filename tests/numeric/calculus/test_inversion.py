@@ -5,7 +5,7 @@ from fractions import Fraction as F
 import mpmath as mp
 import pytest
 import sympy as sp
-from flint import arb
+from flint import arb, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -120,6 +120,22 @@ def test_probabilities_at_the_least_value_are_exactly_zero():
     assert evaluate(VacationQueue(HALF, Exponential(1), Uniform(1, 2)).idle_period.cdf(1)) == 0
 
 
+@pytest.mark.parametrize("unit", [F(1, 10**30), 10**30])
+def test_the_unit_of_time_plays_no_part(unit, assert_digits):
+    def wait(unit):
+        return VacationQueue(F(1, 3) / unit, Erlang(2, mean=unit), Deterministic(2 * unit), 2).waiting_time
+
+    assert_digits(evaluate(wait(unit).cdf(3 * unit)), evaluate(wait(1).cdf(3), 35), 30)
+    assert_digits(evaluate(wait(unit).pdf(0) * unit), evaluate(wait(1).pdf(0), 35), 30)
+
+
+def test_the_ends_of_the_range():
+    queue = VacationQueue(HALF, Uniform(1, 2), Uniform(3, 4), max_vacations=2)
+    assert (queue.idle_period.quantile(0), queue.idle_period.quantile(1)) == (3, sp.oo)
+    assert (queue.residual_idle_period.quantile(1), queue.residual_idle_period.sf(4)) == (4, 0)
+    assert queue.busy_period.quantile(0) == 1
+
+
 def test_irrational_delays(assert_digits):
     wait = VacationQueue(HALF / sp.sqrt(2), Deterministic(sp.sqrt(2))).waiting_time
     assert_digits(evaluate(wait.cdf(3 * sp.sqrt(2))), erlangs_formula(mp.mpf(0.5), {1: 1}, mp.mpf(3)), 30)
@@ -180,7 +196,7 @@ def test_the_contract(queue, name, x, digits):
 @settings(max_examples=15)
 @given(QUEUES, NAMES)
 def test_the_bound_on_the_remainder_holds_for_a_series_that_is_cut_short(queue, name):
-    law, x = getattr(queue, name), termwise.horizon_for(3)
+    law, x = getattr(queue, name), fmpq(3)
     expected = evaluate(law.cdf(3), 40)
     with working(10):
         plan = convergence.plan_for(termwise.derivative_transform(law, 0), x)
@@ -199,3 +215,5 @@ def test_three_hundred_digits():
 def test_too_many_kinks_are_refused():
     with pytest.raises(PrecisionError, match="too many kinks"):
         evaluate(VacationQueue(0.9999, Deterministic(1)).waiting_time.cdf(20_000))
+    with pytest.raises(PrecisionError, match="too many kinks"):
+        evaluate(VacationQueue(HALF, Uniform(0.5, 1.5), Gamma(2.5, 1), discipline="lcfs").waiting_time.sf(200))

@@ -19,6 +19,7 @@ from symqueue import (
     Erlang,
     Exponential,
     Finite,
+    FromLST,
     FromPGF,
     Geometric,
     IndependentSum,
@@ -86,8 +87,27 @@ def test_points_between_and_beyond():
     number = VacationQueue(HALF, Deterministic(1), Deterministic(2)).number_in_queue
     assert evaluate(number.cdf(2.5)) == evaluate(number.cdf(2))
     assert number.pmf(2.5) == 0
-    with pytest.raises(PrecisionError, match="past the limit"):
+    with pytest.raises(PrecisionError, match="limit of work"):
         evaluate(number.pmf(10**7))
+
+
+def test_far_out_the_distribution_function_is_one():
+    queue = VacationQueue(HALF, Deterministic(1), Deterministic(2))
+    assert 1 in enclose(queue.number_in_queue.cdf(10**7))
+    assert 1 in enclose(queue.waiting_time.cdf(10**30))
+
+
+def test_a_huge_limit_is_as_good_as_none(assert_digits):
+    huge, endless = (DiscreteVacationQueue(0.25, Deterministic(2), Geometric(HALF), most) for most in (10**12, sp.oo))
+    for measure in (lambda q: q.waiting_time.mean(), lambda q: q.idle_period.var(), lambda q: q.idle_period.pmf(9)):
+        assert_digits(evaluate(measure(huge)), evaluate(measure(endless), 35), 30)
+
+
+def test_a_generating_function_made_of_a_users_transform(assert_digits):
+    z, s = sp.symbols("z s", real=True)
+    transform = sp.exp(1 - sp.sqrt(1 + 2 * s))
+    expected = evaluate(transform.subs(s, 1 - z).diff(z, 3).subs(z, 0) / 6, 35)
+    assert_digits(evaluate(ArrivalsDuring(1, FromLST(transform, s)).pmf(3)), expected, 30)
 
 
 def test_quantiles_are_the_least_points_that_reach_the_level():
