@@ -14,7 +14,7 @@ from symqueue.derivations.comparison import Comparison, Outcome
 from symqueue.derivations.search import Findings, search
 from symqueue.derivations.statement import Statement
 from symqueue.derivations.time_limit import OutOfTime, within
-from symqueue.numeric.balls import Number, accuracy, to_rational
+from symqueue.numeric.balls import Number, accuracy, as_ball, to_rational
 from symqueue.numeric.precision import checked_digits
 from symqueue.numeric.rounding import significant
 from symqueue.symbolic.conditions import Conditions
@@ -158,11 +158,7 @@ def _refutation(statement: Statement, point: dict[Any, Any], found: Comparison) 
     left, right = _decimal(found.lhs), _decimal(found.rhs)
     where = f"at {', '.join(f'{key} = {_written(value)}' for key, value in values.items())} " if values else ""
     reason = f"{where}the left side is {left} and the right side is {right}"
-    if (
-        (left[:7], left.partition("e")[2]) == (right[:7], right.partition("e")[2])
-        and accuracy(found.gap) > 0
-        and found.gap != 0
-    ):
+    if accuracy(found.gap) > 0 and found.gap != 0 and abs(as_ball(found.gap)) * 10**5 < abs(as_ball(found.lhs)):
         reason += f", a difference of {_decimal(found.gap, 3)}"
     if found.is_estimated:
         reason += " (by a solver whose error is estimated, not proved)"

@@ -7,7 +7,7 @@ turns, and puts it back whatever happens.
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache, wraps
 from typing import Any, TypeVar
 
@@ -23,12 +23,12 @@ GUARD_BITS = 32
 Value = TypeVar("Value")
 
 
-@dataclass
+@dataclass(slots=True)
 class Attempt:
     """One pass over an expression at one precision."""
 
-    must_prove: bool = False
-    estimates: list[str] = field(default_factory=list)
+    must_prove: bool
+    estimates: list[str]
 
 
 _lock = threading.RLock()
@@ -59,7 +59,7 @@ def working(bits: int, *, must_prove: bool = False) -> Iterator[Attempt]:
     """Work at this precision. The attempt that it yields lists what was only estimated within it."""
     with _lock:
         depth, saved = len(_attempts), (ctx.prec, ctx.cap, mpmath.mp.prec)
-        attempt = Attempt(must_prove or (depth > 0 and _attempts[-1].must_prove))
+        attempt = Attempt(must_prove or (depth > 0 and _attempts[-1].must_prove), [])
         try:
             _attempts.append(attempt)
             ctx.prec = bits

@@ -31,15 +31,17 @@ def refine(
     """`compute()` with `bits` correct leading bits. A ball around 0 is never taken for 0; only algebra can say so."""
     precision, blind_rounds = bits + GUARD_BITS, 0
     while True:
-        started, obstacle = time.process_time(), ""
+        started, obstacle = time.process_time() if blind_rounds else 0.0, ""
         with working(precision, must_prove=must_prove) as attempt:
             try:
-                value = _without_noise(compute(), bits)
+                value = compute()
             except Undecided as doubt:
                 value, obstacle = acb("nan"), f"cannot decide {doubt}"
             except ZeroDivisionError:
                 raise UndefinedError("division by zero") from None
-            reached = _accuracy_of_parts(value)
+            if isinstance(value, acb):
+                value = _without_noise(value, bits)
+            reached = min(accuracy(value.real), accuracy(value.imag)) if isinstance(value, acb) else accuracy(value)
             if reached >= bits:
                 return Result(value, tuple(attempt.estimates))
             obstacle = obstacle or _obstacle(value, reached)
@@ -55,17 +57,13 @@ def refine(
         precision += extra
 
 
-def _without_noise(value: Number, bits: int) -> Number:
+def _without_noise(value: acb, bits: int) -> Number:
     """Drop the part of a complex ball that holds 0 and is negligible; its width goes to the other part."""
-    if isinstance(value, acb) and value.imag.contains(0) and accuracy(value.real + value.imag) >= bits:
+    if value.imag.contains(0) and accuracy(value.real + value.imag) >= bits:
         return value.real + value.imag
-    if isinstance(value, acb) and value.real.contains(0) and accuracy(value.real + value.imag) >= bits:
+    if value.real.contains(0) and accuracy(value.real + value.imag) >= bits:
         return acb(0, value.real + value.imag)
     return value
-
-
-def _accuracy_of_parts(value: Number) -> int:
-    return min(accuracy(value.real), accuracy(value.imag)) if isinstance(value, acb) else accuracy(value)
 
 
 def _obstacle(value: Number, reached: int) -> str:

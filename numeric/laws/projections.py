@@ -29,7 +29,7 @@ class Projection:
     def __init__(self, row: Sequence[Real], chain: Chain, column: Sequence[Real]) -> None:
         self._row, self._chain, self._column = row, chain, column
         self._calls = 0
-        self._jumps = min(max(8, chain.size), _WIDEST_PANEL)
+        self._jumps = min(max(6, chain.size // 2), _WIDEST_PANEL)
         self._panels_per_unit = chain.speed / self._jumps
         self._starts: dict[int, Sequence[Real]] = {0: row}
         self._polynomials: dict[int, arb_poly] = {}

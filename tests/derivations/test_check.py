@@ -49,6 +49,7 @@ def test_proved(case):
         (("sqrt(x^2) == x",), "x = -1"),
         (("exp(x) == exp(x) + 1e-40",), "x = 1"),
         (("sin(x)^2 + cos(x)^2 == 1 + 1e-200",), "x = 1"),
+        (("x == x + 1e-40",), "a difference of -1.00e-40"),
         (
             ("MG1(a, Erlang(3, mean=1)).waiting_time.sf(1) == 1 - (1-a)*MG1(a, Erlang(3, mean=1)).renewal(1+1e-40)",),
             "a = 1/2",
