@@ -9,6 +9,7 @@ from symqueue.numeric.general.forcing import Forcing
 from symqueue.numeric.general.inversion import Grid, aim, base_terms, converge, working_bits
 from symqueue.numeric.general.kinked import Expansion
 from symqueue.numeric.general.poles import by_poles
+from symqueue.numeric.general.ripples import terms_for_ripples
 from symqueue.numeric.general.service import Queue, log2_above, sums_of
 from symqueue.numeric.precision import estimated, proof_is_required
 from symqueue.symbolic.errors import PrecisionError
@@ -93,23 +94,5 @@ def _directly(queue: Queue, forcing: Forcing, x: fmpq, growth: fmpq, most: int) 
                 spectrum.append((plain + delayed * law) * (feed - discount if forcing.slope else 1) / (s - feed))
             return grid.invert(spectrum, x), grid.typical_size(spectrum, x, growth)
 
-    terms = max(base_terms(aim()), _terms_for_ripples(queue, x, growth))
+    terms = max(base_terms(aim()), terms_for_ripples(queue, x, growth))
     return converge(run, aim(), terms, max(most, 4 * base_terms(ctx.prec)))
-
-
-def _terms_for_ripples(queue: Queue, x: fmpq, growth: fmpq) -> int:
-    """Enough terms to reach the first complex roots of psi, while their ripples last.
-
-    Nearly constant steps S - A make H ripple with the period of the service, for about 1/cv^2 periods. Two sums that
-    both stop short of that frequency would agree, and be wrong.
-    """
-    bits = ctx.prec
-    with ctx.workprec(48):
-        tilt = arb(growth + 4 / x)
-        mass, first, second = (queue.service.moment(order, tilt) for order in range(3))
-        mean = first / mass
-        spread = (second / mass - mean**2 + 1 / (queue.rate() + queue.killing() - growth) ** 2) / mean**2
-        periods = x / mean
-        if not periods.is_finite() or 4 * periods * spread > bits:
-            return 0
-        return int(3 * float(periods.mid()))

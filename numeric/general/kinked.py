@@ -18,7 +18,7 @@ from symqueue.numeric.general.service import Queue, Service, log2_above, sums_of
 from symqueue.symbolic.errors import PrecisionError
 
 _MOST_WORK = 40_000  # delays times kinks
-_MOST_EXTRA_BITS = 2000
+_MOST_GROWTH = 1200  # the logarithm of the largest term
 
 
 def _by_start(law: Service, reach: fmpq) -> dict[fmpq, Service]:
@@ -71,11 +71,11 @@ class Expansion:
         if self.x == 0:
             return fmpq(0)
         rate = fmpq(2) ** log2_above(arb(1 / self.x).max(self.forcing.pole))
-        while not sum(self._feedback(rate)) < 1:
+        while rate * self.x < _MOST_GROWTH:
+            if sum(self._feedback(rate)) < 1:
+                return rate
             rate *= fmpq(4, 3) if rate.p % 3 == 0 else fmpq(3, 2)
-            if rate * self.x > _MOST_EXTRA_BITS:
-                raise PrecisionError("the service law has too many kinks before this point")
-        return rate
+        raise PrecisionError("the terms that the kinks of the service law give rise to cancel too much at this point")
 
     def _most_steps(self, bits: int) -> float:
         """The number of delayed pieces past which a product of them is negligible."""

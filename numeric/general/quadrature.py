@@ -78,7 +78,9 @@ def sample(density: Function, axis: Axis, w: arb) -> tuple[arb, arb]:
         with ctx.workprec(precision):
             value = density(axis.point(w)[0]) * step
     if not value.is_finite():
-        raise PrecisionError(f"a density has no finite value near {t.str(6, radius=False)}")
+        raise PrecisionError(
+            f"the formula of a density has no real value {t.str(6, radius=False)} past its start, where it is needed"
+        )
     return t, value
 
 

@@ -14,7 +14,7 @@ from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.conditions import Requirement, nonnegative
 from symqueue.symbolic.distribution import Quantity
 from symqueue.symbolic.law_measures import Lst, Moment, Pdf, Sf
-from symqueue.symbolic.measure import density_from_tail
+from symqueue.symbolic.measure import Measure, density_from_tail
 from symqueue.symbolic.mg1.renewal import DecayRate, Renewal
 from symqueue.symbolic.phases import exponential
 
@@ -30,8 +30,15 @@ class Overshoot(Quantity):
 
     def _requirements(self) -> Iterator[Requirement]:
         yield nonnegative(self.level, "level")
-        if self.level is sp.oo and (self._model._load >= 1) is not sp.true:
+        if self.level is sp.oo and not self._is_overloaded:
             yield from self._model._decays("the overshoot over an infinite level")
+
+    @property
+    def _is_overloaded(self) -> bool:
+        load = self._model._load
+        if not load.free_symbols and self._is_concrete and load.has(Measure):  # a mean that only quadrature knows
+            load = load.evalf(60) - sp.Rational(1, 10**50)
+        return (load >= 1) is sp.true
 
     @property
     def _is_service(self) -> bool:

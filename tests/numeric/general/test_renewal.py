@@ -4,6 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from flint import fmpq
 from scipy import stats
 
 from symqueue import (
@@ -31,6 +32,9 @@ from symqueue import (
     lambdify,
     parse,
 )
+from symqueue.numeric.general.reading import queue_of
+from symqueue.numeric.general.ripples import terms_for_ripples
+from symqueue.numeric.precision import working
 from tests.numeric.general.oracle import by_steps, by_taylor, erlang_formula
 
 x, s = sp.symbols("x s")
@@ -126,15 +130,23 @@ def test_against_the_integral_equation_in_steps_at_a_kink(law, sf):
 
 @pytest.mark.parametrize(
     ("rate", "point"),
-    [(0.8, 3), (0.8, 200), (0.001, 100), (0.001, 300), (1, 50), pytest.param(8, 40, marks=pytest.mark.slow)],
+    [(0.8, 3), (0.8, 200), (0.001, 100), (1e-6, 300), (1, 50), pytest.param(8, 40, marks=pytest.mark.slow)],
 )
 def test_inversion_agrees_with_the_proved_sums(rate, point, assert_digits):
     """A smooth part far too light to matter forces the inversion. A low or high load makes H ripple for long."""
-    faint = sp.Rational(1, 10**2000)
+    faint = sp.Rational(1, 10**3000)
     nearly = MG1(rate, Mixture([1 - faint, faint], [Deterministic(1), Uniform(0, 1)]))
     exact = MG1(rate, Deterministic(1))
     for measure in (lambda q: q.renewal(x).diff(x).subs(x, point), lambda q: q.overshoot(point).mean()):
         assert_digits(evaluate(measure(nearly), 15), enclose(measure(exact), 30).midpoint, 15)
+
+
+def test_an_inversion_reaches_the_frequency_of_a_fine_lattice():
+    """Bell-shaped weights leave the transform tiny for octaves below 2π, where it revives."""
+    queue = queue_of(sp.Rational(1, 100), Finite({60 + n: sp.binomial(40, n) / 2**40 for n in range(41)}))
+    with working(200):
+        assert terms_for_ripples(queue, fmpq(1000), fmpq(0)) * np.pi / 1000 > 2 * np.pi
+        assert terms_for_ripples(queue, fmpq(10**7), fmpq(0)) == 0
 
 
 def test_a_tiny_tail_follows_its_exponential_asymptote(assert_digits):
