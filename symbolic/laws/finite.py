@@ -11,6 +11,7 @@ from symqueue.symbolic.conditions import Requirement, nonnegative, probabilities
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import InputError, shown
 from symqueue.symbolic.exact import real
+from symqueue.symbolic.growth import built
 
 
 class _Atomic(Distribution):
@@ -53,7 +54,9 @@ class _Atomic(Distribution):
         return self._expectation(lambda value: sp.exp(-theta * value))
 
     def _pgf(self, z: sp.Expr) -> sp.Expr:
-        return self._expectation(lambda value: z**value)
+        return self._expectation(
+            lambda value: built(sp.Pow, z, value) if value.is_Integer and value > 10**6 else z**value
+        )
 
     def _converges(self, theta: sp.Expr) -> Boolean:
         return sp.true
