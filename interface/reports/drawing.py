@@ -14,6 +14,8 @@ LEFT, RIGHT, TOP, BOTTOM = 72, 584, 12, 312
 _MOST_MARKERS = 12
 _WIDE_RATIO = 1000
 _GREATEST = 1e300
+_OVERHANG = 0.03
+"""The part of a step by which a curve may pass the last tick."""
 
 
 class Stroke(NamedTuple):
@@ -80,7 +82,7 @@ class _Axis:
         rough = max((high - low) / 7, self._is_log)
         exponent = math.floor(math.log10(rough))
         self._step = next(size for factor in (1, 2, 5, 10) if (size := factor * 10.0**exponent) >= rough)
-        self._marks = range(math.floor(low / self._step + 1e-9), math.ceil(high / self._step - 1e-9) + 1)
+        self._marks = range(math.floor(low / self._step + _OVERHANG), math.ceil(high / self._step - _OVERHANG) + 1)
         self._start, self._end = start, end
 
     def _scaled(self, number: float) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from symqueue.derivations.cells import CellResult
 from symqueue.derivations.derivation import Curve, Figure
-from symqueue.derivations.verification import Verification
+from symqueue.derivations.verification import TableResult, Verification
 from symqueue.reports import outline
 from symqueue.reports.drawing import curves_of
 from symqueue.reports.formulas import LINE_WIDTH, Line
@@ -55,20 +55,21 @@ def errata(verification: Verification, heading: str) -> Iterator[str]:
     ]
     yield from _list(entries)
     for result, cells in outline.wrong_cells(verification):
-        notes = outline.letters(cells)
-        yield f"{heading} {escaped(result.table.id)}: {escaped(result.table.caption)}"
-        rows = (
-            [
-                escaped(c.cell.row),
-                escaped(c.cell.column),
-                c.cell.printed + _mark(c, notes),
-                f"**{c.rounded}**",
-                c.computed,
-            ]
-            for c in cells
-        )
-        yield _pipes(["row", "column", "printed", "right", "with two more decimals"], rows, 2)
-        yield from _notes(notes)
+        yield from corrections(result, cells, heading)
+
+
+def corrections(result: TableResult, cells: Sequence[CellResult], heading: str) -> Iterator[str]:
+    """Only these cells of the table, in their rows and columns."""
+    whole, notes, chosen = outline.grid(result), outline.letters(cells), set(map(id, cells))
+    rows = {name: [cell if id(cell) in chosen else None for cell in row] for name, row in whole.rows.items()}
+    places = [place for place in range(len(whole.columns)) if any(row[place] for row in rows.values())]
+    yield f"{heading} {escaped(whole.id)}" + f": {escaped(whole.caption)}" * bool(whole.caption)
+    yield _pipes(
+        ["printed → exact", *(escaped(whole.columns[place]) for place in places)],
+        ([escaped(name), *(_cell(row[place], notes) for place in places)] for name, row in rows.items() if any(row)),
+        1,
+    )
+    yield from _notes(notes)
 
 
 def _section(heading: str, content: Iterable[str]) -> list[str]:
@@ -125,7 +126,7 @@ def _tables(verification: Verification) -> Iterator[str]:
         rows = ([escaped(row), *(_cell(cell, grid.notes) for cell in cells)] for row, cells in grid.rows.items())
         yield _pipes(["", *map(escaped, grid.columns)], rows, 1)
         if grid.is_corrected:
-            yield "Where a cell has two figures, the printed one comes first and the exact one second."
+            yield "An arrow leads from the printed figure to the exact one. Bold marks the correction of a wrong cell."
         yield from _notes(grid.notes)
         if grid.is_estimated:
             yield "The error of some exact values is estimated, not proved."
@@ -134,13 +135,8 @@ def _tables(verification: Verification) -> Iterator[str]:
 def _cell(result: CellResult | None, notes: dict[str, str]) -> str:
     if result is None or result.status == "matches":
         return result.cell.printed if result else ""
-    if result.status == "explained":
-        return f"{result.cell.printed} / {result.rounded}{_mark(result, notes)}"
-    return f"~~{result.cell.printed}~~ **{result.rounded}**{_mark(result, notes)}"
-
-
-def _mark(result: CellResult, notes: dict[str, str]) -> str:
-    return f" ({notes[result.reason]})" if result.reason else ""
+    exact = result.rounded if result.status == "explained" else f"**{result.rounded}**"
+    return f"{result.cell.printed} → {exact}" + (f" ({notes[result.reason]})" if result.reason else "")
 
 
 def _notes(notes: dict[str, str]) -> list[str]:

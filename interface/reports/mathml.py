@@ -23,6 +23,7 @@ def mathml(latex: str) -> str:
     return f'<math displaystyle="true">{_markup(_tree(latex))}</math>'
 
 
+@lru_cache(maxsize=4096)
 def width(latex: str) -> float:
     """Roughly, in ems."""
     return _width(_tree(latex))
@@ -36,7 +37,7 @@ def _tree(latex: str) -> Element:
         raise UntypesettableError(latex) from error
     for element in row.iter():
         element.text = html.unescape(element.text or "")
-        if element.text.startswith("\\"):  # a command that the library does not know
+        if "\\" in element.text:  # a command that the library does not know
             raise UntypesettableError(latex)
     for element in row.iter():
         _mend_sign(element)

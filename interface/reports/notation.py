@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -32,7 +33,8 @@ class Notation(LatexPrinter):
 
     def latex(self, part: sp.Basic) -> str:
         # Git hosts refuse \operatorname, and Markdown may take * for emphasis.
-        text = self._print(part).replace(r"\operatorname", r"\mathrm").replace("*", r"\ast ")
+        text = self._print(part).replace(r"\operatorname", r"\mathrm")
+        text = re.sub(r"(\\text\{[^{}]*\})|\*", lambda found: found[1] or r"\ast ", text)
         return " ".join(text.split())
 
     def pieces(self, part: sp.Basic) -> list[str]:
@@ -70,10 +72,7 @@ class Notation(LatexPrinter):
         return self.names[expr] + (f"^{{{options['exp']}}}" if options.get("exp") else "")
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        """1 - ρ, where SymPy has -ρ + 1."""
-        terms = list(super()._as_ordered_terms(expr, order))
-        first = next((place for place, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
-        return [terms.pop(first), *terms]
+        return list(_terms(expr))
 
     def _print_hyper(self, expr: sp.Expr, exp: str | None = None) -> str:
         """On one line, and set off so that its first index is not read with the factor before it."""
@@ -86,6 +85,14 @@ class Notation(LatexPrinter):
 
     def _needs_mul_brackets(self, expr: Any, first: bool = False, last: bool = False) -> bool:
         return not self._is_shortened(expr) and super()._needs_mul_brackets(expr, first, last)
+
+
+@lru_cache(maxsize=1024)
+def _terms(total: sp.Expr) -> tuple[sp.Expr, ...]:
+    """In the order of 1 - ρ, where SymPy has -ρ + 1."""
+    terms = total.as_ordered_terms()
+    first = next((place for place, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
+    return (terms.pop(first), *terms)
 
 
 def _is_plain(name: str) -> bool:

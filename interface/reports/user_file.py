@@ -23,7 +23,7 @@ def running(files: Sequence[str]) -> Iterator[None]:
     """
     paths = {_absolute(name): name for name in files}
     search_path, modules, folder = list(sys.path), set(sys.modules), os.getcwd()
-    sys.path[:0] = map(os.path.dirname, paths)
+    sys.path.extend(map(os.path.dirname, paths))  # last, so that a file named queue.py hides no library
     try:
         with redirect_stdout(sys.stderr):
             yield

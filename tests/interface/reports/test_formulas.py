@@ -9,7 +9,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symqueue import MG1, Erlang, General
+from symqueue import MG1, Erlang, General, GIGs
 from symqueue.derivations.statement import Statement
 from symqueue.reports.formulas import LINE_WIDTH, claim_lines, premise_lines
 from symqueue.reports.mathml import mathml, width
@@ -120,6 +120,7 @@ def test_other_names_stay_text(name):
         sp.ImmutableMatrix([[a, b], [u, 1]]),
         sp.And(a < 1, sp.Ne(b, 0)),
         sp.Ne(a, b),
+        GIGs(General("A"), General("S"), 4).approximate_wait("IA*") + General("S").lst(a),
     ],
 )
 def test_sympys_notation_is_typeset(formula):

@@ -18,14 +18,14 @@ def test_it_has_the_steps_the_errata_the_tables_and_the_figures():
     text = verify(sample()).markdown()
     page = rendered(text)
     errata, printed, figure = tables(page)
-    assert errata[1:] == [["2", "root", "1.4412 (a)", "1.4142", "1.414214"]]
+    assert errata == [["printed → exact", "root"], ["2", "1.4412 → 1.4142 (a)"]]
     assert printed == [
         ["", "root", "square"],
-        ["2", "1.4412 1.4142 (a)", "4"],
-        ["3", "1.7000 / 1.7321 (b)", ""],
-        ["5", "2.24", "25.1 / 25.0 (c)"],
+        ["2", "1.4412 → 1.4142 (a)", "4"],
+        ["3", "1.7000 → 1.7321 (b)", ""],
+        ["5", "2.24", "25.1 → 25.0 (c)"],
     ]
-    assert [struck.text for struck in page.iter("s")] == ["1.4412"]
+    assert [bold.text for bold in page.findall(".//td/strong")] == ["1.4142", "1.4142"]
     assert figure == [["side", "exact"], ["0", "0"], ["1", "1"], ["2", "4"]]
     assert "mine:slope (as transcribed): the slope is 2x" in map(words, page.iter("li"))
     assert "**mine:wait** (proved) the wait\n\n$$\n\\begin{aligned}\n& \\frac{\\lambda}" in text
@@ -72,7 +72,7 @@ def test_a_notebook_shows_a_short_derivation_whole_and_draws_nothing():
     d.figure("costly", "", "x", "y", lambda: 1 / 0)
     shown = verify(d)._repr_markdown_()
     assert "$$" in shown
-    assert "~~1.4412~~ **1.4142**" in shown
+    assert "| 1.4412 → **1.4142** (a) | 4 |" in shown
 
 
 def test_a_notebook_shows_the_errata_of_a_long_derivation():
@@ -82,4 +82,4 @@ def test_a_notebook_shows_the_errata_of_a_long_derivation():
     shown = verify(d)._repr_markdown_()
     assert "$$" not in shown
     assert "the slope is 2x" in shown
-    assert "| 1.4412 (a) | **1.4142** |" in shown
+    assert "| 2 | 1.4412 → **1.4142** (a) |\n" in shown
