@@ -9,6 +9,7 @@ from symqueue.derivations.signs import sign_of
 from symqueue.derivations.statement import Statement
 from symqueue.symbolic.algebra import is_zero
 from symqueue.symbolic.errors import InputError
+from symqueue.symbolic.growth import substituted
 from symqueue.symbolic.law_measures import Moment
 from symqueue.symbolic.measure import Measure
 
@@ -59,8 +60,8 @@ def simplifies_to_zero(statement: Statement) -> bool:
 def _holds(statement: Statement, case: Case) -> bool | None:
     """None where the statement says nothing, because a side is undefined throughout the case."""
     try:
-        lhs, rhs = statement.lhs.xreplace(case), statement.rhs.xreplace(case)
-    except (InputError, TypeError):
+        lhs, rhs = substituted(statement.lhs, case), substituted(statement.rhs, case)
+    except InputError:
         return False
     if any(side.has(sp.nan, sp.zoo) and not side.has(sp.Piecewise) for side in (lhs, rhs)):
         return None

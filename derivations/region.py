@@ -14,6 +14,7 @@ from symqueue.symbolic.algebra import factors
 from symqueue.symbolic.atoms import OutOfReach
 from symqueue.symbolic.conditions import Conditions
 from symqueue.symbolic.errors import InputError
+from symqueue.symbolic.growth import substituted
 from symqueue.symbolic.symbols import declared_conditions
 
 Case = dict[sp.Symbol, sp.Expr]
@@ -62,7 +63,7 @@ def _fresh(integer: bool | None, **facts: bool) -> sp.Dummy:
 
 def _under(expression: sp.Expr, values: Case) -> sp.Expr:
     try:
-        return expression.xreplace(values)
+        return substituted(expression, values)
     except InputError:
         return sp.nan
 

@@ -69,7 +69,7 @@ def _without_noise(value: acb, bits: int) -> Number:
 def _obstacle(value: Number, reached: int) -> str:
     ball = as_ball(value)
     if not ball.is_finite():
-        return "the expression is undefined or singular here, or too near a point where it is"
+        return "the expression is undefined here, too near a point where it is, or too large"
     if reached <= 0:
         return f"the value cannot be told from 0 (its size is below {abs(ball).upper().str(2, radius=False)})"
     return f"only {reached * 1000 // 3322} digits can be had"

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from symqueue.symbolic.errors import InputError, shown, suggestion
 
@@ -126,4 +127,8 @@ def _hint(value: Any) -> str:
         return "; parse(text) reads text"
     if isinstance(value, sp.Basic) and hasattr(value, "cdf"):
         return "; ask it for a measure, such as .mean() or .cdf(x)"
+    if isinstance(value, Relational):
+        return "; check judges a relation"
+    if hasattr(value, "conditions"):
+        return "; ask it for one of its measures"
     return "; call it, with parentheses" if callable(value) else ""

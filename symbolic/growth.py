@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from symqueue.symbolic.errors import InputError, shown
+from symqueue.symbolic.errors import InputError, SymqueueError, UndefinedError, shown
 
 MAX_EXACT_DIGITS = 20_000
 MAX_FACTORIAL = 5_000
@@ -44,7 +44,12 @@ def substituted(expression: Any, values: Mapping[Any, Any]) -> Any:
             done[node] = node if unchanged else built(node.func, *arguments)
         return done[node]
 
-    return rebuild(expression)
+    try:
+        return rebuild(expression)
+    except SymqueueError:
+        raise
+    except (TypeError, ValueError) as error:  # SymPy's way to refuse to compare what is not real
+        raise UndefinedError(f"the expression is undefined here: {shown(error)}") from None
 
 
 def _digits(number: sp.Expr) -> int:

@@ -63,6 +63,7 @@ def test_proved(case):
         (("abs(x - 1234) == 1234 - x",), "x = "),
         (("1 - 1.001*exp(-50*(x - 0.61)^2) >= 0", "0 < x < 1"), "x = 0.61"),
         (("General('S').moment(2) == 2*General('S').mean()^2",), "S = Erlang"),
+        (("min(sqrt(y), 3*x) >= 1",), "y = 1/2"),
         (("1 == oo",), "the left side is 1 and the right side is oo"),
     ],
     ids=lambda value: " | ".join(value) if isinstance(value, tuple) else "",
