@@ -1,6 +1,7 @@
 """The notebooks run, and show what they say. `python -m tests.test_notebooks [NAME...]` refreshes their outputs."""
 
 import ast
+import os
 import re
 import sys
 import tempfile
@@ -39,7 +40,8 @@ def executed(path):
         options = {"timeout": 900, "record_timing": False, "coalesce_streams": True, "startup_timeout": 300}
         channel = {} if sys.platform == "win32" else {"transport": "ipc", "ip": f"{folder}/kernel"}  # opens no port
         config = Config(KernelManager=channel)
-        NotebookClient(notebook, config=config, resources={"metadata": {"path": folder}}, **options).execute()
+        client = NotebookClient(notebook, config=config, resources={"metadata": {"path": folder}}, **options)
+        client.execute(env={**os.environ, "PYTHONHASHSEED": "0"})  # the order of a set can move a formula's signs
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in code_cells(notebook):
         # Notices, such as that of a font cache being built, depend on the machine.
