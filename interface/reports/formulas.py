@@ -117,7 +117,7 @@ def _ranges(notation: Notation, symbols: Sequence[sp.Symbol]) -> Iterator[str]:
 
 def _shorten(notation: Notation, roots: list[sp.Basic]) -> None:
     for root in roots:
-        _shorten_subjects(notation, root)
+        _shorten_subjects(notation, root, root)
     while len(notation.shortened) < _MOST_LETTERS:
         widths = {root: list(map(width, notation.pieces(root))) for root in (*roots, *notation.shortened)}
         is_long = sum(map(sum, widths.values())) > 2 * LINE_WIDTH
@@ -135,15 +135,16 @@ def _shorten(notation: Notation, roots: list[sp.Basic]) -> None:
     }
 
 
-def _shorten_subjects(notation: Notation, part: sp.Basic) -> None:
+def _shorten_subjects(notation: Notation, part: sp.Basic, within: sp.Basic) -> None:
     """A model or a law that is written out would be unreadable as a subscript."""
     if isinstance(part, Parametric):
         latex = notation.latex(part)
-        if part in notation.shortened or (latex.startswith(r"\mathrm") and width(latex) > _WIDEST_SUBJECT):
+        is_long = latex.startswith(r"\mathrm") and width(latex) > _WIDEST_SUBJECT
+        if part in notation.shortened or (is_long and latex in notation.latex(within)):
             notation.shortened.add(part)
             return
     for argument in part.args:
-        _shorten_subjects(notation, argument)
+        _shorten_subjects(notation, argument, part if isinstance(part, sp.Expr) else within)
 
 
 def _inner(notation: Notation, part: sp.Basic) -> Iterator[sp.Basic]:

@@ -90,6 +90,12 @@ def test_a_model_gets_a_letter():
     assert "Erlang" in lines[1].pieces[1]
 
 
+def test_a_model_within_an_approximation_gets_a_letter():
+    wait, model = premise_lines([GIGs(Erlang(3, rate=12), Erlang(2, rate=2), 8).approximate_wait("IA*")])
+    assert wait.pieces == [r"\mathrm{EW}^{\text{IA*}}_{Q_{1}}"]
+    assert "GIGs" in model.pieces[1]
+
+
 def test_the_ranges_of_the_symbols_are_given():
     k, x = sp.Symbol("k", integer=True, nonnegative=True), sp.Symbol("x", positive=True)
     _, ranges = claim_lines(Statement.of(k * x, 0, ">=", [x < 1]))
