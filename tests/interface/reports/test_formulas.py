@@ -130,9 +130,9 @@ def test_other_names_stay_text(name):
     ],
 )
 def test_sympys_notation_is_typeset(formula):
-    (line,) = premise_lines([formula])
-    assert line.pieces
-    assert "\\" not in "".join(map(mathml, line.pieces))
+    lines = premise_lines([formula])
+    assert all(line.pieces for line in lines)
+    assert "\\" not in "".join(mathml(piece) for line in lines for piece in line.pieces)
 
 
 def test_a_huge_formula_is_declined():
