@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test test-slow lint bench clean
+.PHONY: verify test test-slow lint bench errata notebooks clean
 
 verify: .venv/base.stamp
 	$(BIN)/symqueue verify
@@ -20,6 +20,13 @@ lint: .venv/lint.stamp
 
 bench: .venv/bench.stamp
 	$(BIN)/python -m benchmarks $(PARTS)
+
+# These two rewrite stored text that tests hold against fresh output.
+errata: .venv/test.stamp
+	$(BIN)/python -m tests.test_errata
+
+notebooks: .venv/test.stamp
+	$(BIN)/python -m tests.test_notebooks
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from symqueue.numeric.balls import Number, Real, Undecided, as_real, from_rational
 from symqueue.numeric.formula import Formula
@@ -138,4 +138,7 @@ class Printed:
 
 def _ball(computation: Computation) -> Real:
     is_function = callable(computation) and not hasattr(computation, "free_symbols")
-    return as_real(computation() if is_function else Formula(computation).ball({}))
+    value = computation() if is_function else Formula(computation).ball({})
+    if not isinstance(value, fmpq | arb | acb):
+        raise InputError(f"a cell needs the expression itself, and not a function that gives {shown(value)}")
+    return as_real(value)

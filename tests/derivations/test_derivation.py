@@ -80,5 +80,7 @@ def test_bad_input():
         sample().claim("2", "again", x, x)
     with pytest.raises(InputError, match="decimal in quotes"):
         Cell("a", "b", 0.25, 1)
+    with pytest.raises(InputError, match="the expression itself"):
+        Cell("a", "b", "0.25", lambda: 0.25).check()
     with pytest.raises(InputError, match="did you mean lee-bae"):
         verify("lee-bay")
