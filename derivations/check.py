@@ -1,5 +1,6 @@
 """`check`: is a statement proved, supported, refuted or undecided?"""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -54,8 +55,13 @@ class CheckResult:
 
     def _repr_latex_(self) -> str:
         given = rf" \quad \text{{given }} {', '.join(map(sp.latex, self.conditions))}" if self.conditions else ""
-        verdict = rf"\textbf{{{self.verdict}}}\text{{: {latex_escaped(self.reason)}}}"
-        return rf"$\displaystyle \begin{{array}}{{l}} {self._statement.latex()}{given} \\ {verdict} \end{{array}}$"
+        first, *more = textwrap.wrap(f": {self.reason}", 90, break_long_words=False)
+        rows = [
+            rf"\displaystyle {self._statement.latex()}{given}",
+            rf"\textbf{{{self.verdict}}}\text{{{latex_escaped(first)}}}",
+            *(rf"\text{{{latex_escaped(line)}}}" for line in more),
+        ]
+        return r"$\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}$"
 
 
 def check(

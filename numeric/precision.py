@@ -49,11 +49,6 @@ def goal_bits() -> int:
     return max(ctx.prec - GUARD_BITS, 8)
 
 
-def goal_digits() -> int:
-    """`goal_bits` as the decimal digits that a user would ask for."""
-    return max(round((goal_bits() - 4) / 3.322), 1)
-
-
 @contextmanager
 def working(bits: int, *, must_prove: bool = False) -> Iterator[Attempt]:
     """Work at this precision. The attempt that it yields lists what was only estimated within it."""

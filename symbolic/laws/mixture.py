@@ -16,7 +16,37 @@ from symqueue.symbolic.laws.erlang import Exponential
 from symqueue.symbolic.phases import Phases, require_few_phases
 
 
-class Mixture(Distribution):
+class WeightedAverage(Distribution):
+    """A law whose measures are averages of those of its `_parts`."""
+
+    @cached_property
+    def _parts(self) -> list[tuple[sp.Expr, Distribution]]:
+        """Weights that sum to 1, each with its law."""
+        raise NotImplementedError
+
+    def _average(self, measure: Callable[[Distribution], sp.Expr]) -> sp.Expr:
+        return sp.Add(*(weight * measure(law) for weight, law in self._parts))
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: Moment(law, n))
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: Cdf(law, x))
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: Sf(law, x))
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: sp.S.Zero if law._discrete else Pdf(law, x))
+
+    def _lst(self, theta: sp.Expr) -> sp.Expr:
+        return self._average(lambda law: Lst(law, theta))
+
+    def _converges(self, theta: sp.Expr) -> Boolean:
+        return sp.And(*(law._converges(theta) for _, law in self._parts))
+
+
+class Mixture(WeightedAverage):
     """The law that is `laws[i]` with probability `probabilities[i]`."""
 
     def __new__(cls, probabilities: Any, laws: Any) -> Self:
@@ -41,9 +71,6 @@ class Mixture(Distribution):
     def _requirements(self) -> Iterator[conditions.Requirement]:
         return conditions.probabilities(self.probabilities, "probabilities")
 
-    def _average(self, measure: Callable[[Distribution], sp.Expr]) -> sp.Expr:
-        return sp.Add(*(weight * measure(law) for weight, law in self._parts))
-
     @property
     def _lattice(self) -> bool:
         return all(law._lattice for _, law in self._parts)
@@ -52,32 +79,14 @@ class Mixture(Distribution):
     def _discrete(self) -> bool:
         return all(law._discrete for _, law in self._parts)
 
-    def _moment(self, n: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Moment(law, n))
-
-    def _cdf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Cdf(law, x))
-
-    def _sf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Sf(law, x))
-
-    def _pdf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: sp.S.Zero if law._discrete else Pdf(law, x))
-
     def _pmf(self, n: sp.Expr) -> sp.Expr:
         return self._average(lambda law: Pmf(law, n))
-
-    def _lst(self, theta: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Lst(law, theta))
 
     def _pgf(self, z: sp.Expr) -> sp.Expr:
         return self._average(lambda law: Pgf(law, z))
 
     def _tail_transform(self, theta: sp.Expr) -> sp.Expr:
         return self._average(lambda law: law._tail_transform(theta))
-
-    def _converges(self, theta: sp.Expr) -> Boolean:
-        return sp.And(*(law._converges(theta) for _, law in self._parts))
 
     def _light_tail(self) -> Boolean:
         return sp.And(*(law._light_tail() for _, law in self._parts))

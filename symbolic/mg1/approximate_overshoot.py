@@ -1,17 +1,17 @@
 """The approximations of the overshoot: the service law with weight exp(-aK - bK²), and a limit law with the rest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.conditions import Requirement, nonnegative
 from symqueue.symbolic.distribution import Distribution, Quantity
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.symbolic.law_measures import Cdf, Lst, Moment, Pdf, Sf
+from symqueue.symbolic.law_measures import Moment, Pdf
 from symqueue.symbolic.laws import Erlang, Exponential
+from symqueue.symbolic.laws.mixture import WeightedAverage
 from symqueue.symbolic.mg1.overshoot import Overshoot
 from symqueue.symbolic.mg1.two_exponentials import is_exponential
 
@@ -19,7 +19,7 @@ METHODS = ("lee-bae", "lee-bae-abs", "bae-jeong-kim")
 MAX_STAGES = 200
 
 
-class ApproximateOvershoot(Quantity):
+class ApproximateOvershoot(Quantity, WeightedAverage):
     """`ApproximateOvershoot(queue, level, method, strict)`."""
 
     _attribute = "overshoot_approximation"
@@ -119,30 +119,9 @@ class ApproximateOvershoot(Quantity):
         )
         return Requirement(bool(value >= 0), complaint)
 
-    def _average(self, measure: Callable[[Distribution], sp.Expr]) -> sp.Expr:
-        return sp.Add(*(weight * measure(law) for weight, law in self._parts))
-
-    def _moment(self, n: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Moment(law, n))
-
-    def _cdf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Cdf(law, x))
-
-    def _sf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Sf(law, x))
-
-    def _pdf(self, x: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: sp.S.Zero if law._discrete else Pdf(law, x))
-
-    def _lst(self, theta: sp.Expr) -> sp.Expr:
-        return self._average(lambda law: Lst(law, theta))
-
     def _quantile(self, p: sp.Expr) -> None:
         if not self.args[3]:
             raise InputError("with strict=False the formula need not rise, so it has no quantiles")
-
-    def _converges(self, theta: sp.Expr) -> Boolean:
-        return sp.And(*(law._converges(theta) for _, law in self._parts))
 
     def _sympystr(self, printer: Any) -> str:
         queue, level = map(printer._print, self.args[:2])
