@@ -7,7 +7,7 @@ from typing import Any, Self
 import sympy as sp
 from sympy.core.symbol import Str
 
-from symqueue.symbolic.algebra import tidy
+from symqueue.symbolic.algebra import is_zero, tidy
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import InputError, PrecisionError, UndefinedError, shown
 from symqueue.symbolic.exact import one_of
@@ -69,7 +69,7 @@ class Approximation(Parametric):
         queue, (a, c) = self.queue, self.variations
         if a + c == 0:  # D/D/s, where the weights are 0/0 and nobody waits
             return Recipe(sp.S.Zero)
-        if name.endswith("B*") and a + c == a * c and queue.servers != 1:
+        if name.endswith("B*") and is_zero(a + c - a * c) and queue.servers != 1:
             raise UndefinedError(f"the weights of {name} have a pole at c_a^2 = {shown(a)} and c_s^2 = {shown(c)}")
         model, gap, share = queue.func, queue._mean_gap, queue._mean_service / queue.servers
         return recipe(name, a, c, queue._load, queue.servers, lambda i, n: _simple_wait(model, i, gap, n * share, n))
@@ -89,7 +89,7 @@ class ApproximateWait(Measure):
     """`ApproximateWait(approximation)`. It is written out where no weight is negative, and so no factor can be."""
 
     _method = "approximate_wait"
-    is_nonnegative = True
+    is_real = True  # not nonnegative: algebra would then prove a sign where the formula is negative, and refused
 
     @classmethod
     def _closed_form(cls, approximation: Any, *arguments: Any) -> sp.Expr | None:
@@ -112,7 +112,11 @@ class ApproximateWait(Measure):
 
 def _variation(law: Distribution) -> sp.Expr:
     ratio = Moment(law, 2) / Moment(law, 1) ** 2 - 1
-    return tidy(ratio) if ratio.free_symbols and not ratio.has(sp.oo) else ratio
+    if ratio.is_Rational or ratio.has(sp.oo):
+        return ratio
+    # Irrational parameters can hide a rational value, such as that of a pole.
+    plain = tidy(ratio)
+    return plain if ratio.free_symbols or plain.is_Rational else ratio
 
 
 @lru_cache(maxsize=256)

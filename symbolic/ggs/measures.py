@@ -61,7 +61,11 @@ class DecayRate(Measure):
     """`DecayRate(queue)` is the δ > 0 with A*(δ) S*(-δ/s) = 1."""
 
     _method = "decay_rate"
-    is_positive = True
+    is_nonnegative = True
+
+    def _eval_is_extended_positive(self) -> bool | None:
+        # With no exact method, the service may have a heavy tail, or nobody may wait.
+        return None if self._subject._route is Route.NONE else True
 
     @classmethod
     def _closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:

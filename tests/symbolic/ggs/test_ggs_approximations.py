@@ -12,6 +12,7 @@ from symqueue import (
     Gamma,
     General,
     GIGs,
+    HyperExponential,
     InputError,
     Lognormal,
     Lomax,
@@ -23,6 +24,7 @@ from symqueue import (
     lambdify,
 )
 from symqueue.derivations.kimura.truncated import simple_queue_length
+from symqueue.symbolic.errors import UndefinedError
 from symqueue.symbolic.ggs.approximate_wait import NAMES
 
 R = sp.Rational
@@ -135,3 +137,19 @@ def test_refusals():
         GIGs(Exponential(1), Lomax(2, scale=1), 2).approximate_wait()
     with pytest.raises(PrecisionError, match="at most 1000 servers"):
         GIGs(Erlang(2, mean=1), Exponential(1), 1001).approximate_wait()
+
+
+def test_a_pole_is_seen_through_irrational_parameters():
+    p = (1 + 1 / sp.sqrt(3)) / 2  # balanced means, and a squared coefficient of variation of 2
+    laws = [HyperExponential([p, 1 - p], [2 * p * rate, 2 * (1 - p) * rate]) for rate in (3, 1)]
+    with pytest.raises(UndefinedError, match=r"pole at c_a\^2 = 2 and c_s\^2 = 2"):
+        GIGs(*laws, servers=4).approximate_wait("IB*")
+    share = 1 / (1 + sp.sqrt(2))
+    with pytest.raises(UndefinedError, match="have a pole"):
+        GIGs(Gamma(share, mean=1), Gamma(sp.sqrt(2) * share, mean=1), servers=4).approximate_wait("IB*")
+
+
+def test_a_negative_formula_is_not_proved_nonnegative():
+    bursty = GIGs(Gamma(R(1, 4), mean=R(5, 8)), Exponential(1), servers=4)
+    assert evaluate(bursty.approximate_wait("IA*", strict=False)) < 0
+    assert check(bursty.approximate_wait("IA*") >= 0).verdict == "undecided"

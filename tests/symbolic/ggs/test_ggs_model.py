@@ -127,3 +127,9 @@ def test_nodes_print_as_text_that_reads_back(measure):
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         GIGs(*arguments)
+
+
+def test_the_decay_rate_is_positive_only_where_it_is_known_to_exist():
+    assert GIGs(Erlang(3, mean=1), Exponential(1), servers=2).decay_rate().is_positive
+    heavy_tailed = GIGs(Erlang(3, mean=1), Lomax(3, scale=1), servers=2)
+    assert check(heavy_tailed.decay_rate() > 0).verdict == "undecided"
