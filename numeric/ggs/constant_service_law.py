@@ -75,7 +75,16 @@ def _over(numerator: Any, denominator: Any) -> Any:
 
 def _distribution(queue: GIGs, x: Real, order: int) -> arb:
     """P(W <= x), or its derivative of that order from the right."""
-    periods = floor(x / real_of(queue._mean_service)) + 1
+    services = x / real_of(queue._mean_service)
+    k = int(services.unique_fmpz() or 0) if isinstance(services, arb) else 0
+    if order < k * int(queue.servers):
+        # An irrational x may be just kD, which no precision can tell. The formulas that meet there agree to this order.
+        return _in_period(queue, x, k, order).union(_in_period(queue, x, k + 1, order))
+    return _in_period(queue, x, floor(services) + 1, order)
+
+
+def _in_period(queue: GIGs, x: Real, periods: int, order: int) -> arb:
+    """Franx's formula with k = `periods`."""
     terms = periods * int(queue.servers)
     if terms > MAX_TERMS:
         raise PrecisionError(

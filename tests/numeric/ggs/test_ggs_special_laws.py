@@ -154,3 +154,11 @@ def test_a_queue_with_no_exact_method_says_what_to_use(measure):
     wait = GIGs(Uniform(0, 1), Erlang(2, mean=1), 3).waiting_time
     with pytest.raises(NoMethodError, match=r"no exact method .* approximate_wait\(\) or simulate"):
         evaluate(getattr(wait, name)(*([R(argument)] if argument else [])))
+
+
+@pytest.mark.parametrize(("servers", "k"), [(2, 1), (3, 2)])
+def test_mds_at_a_multiple_of_an_irrational_service_time(servers, k, assert_digits):
+    unit = sp.sqrt(2)
+    wait, scaled = (GIGs(Exponential(1 / d), Deterministic(d), servers).waiting_time for d in (sp.S.One, unit))
+    assert_digits(evaluate(scaled.sf(k * unit)), evaluate(wait.sf(k), 40), 30)
+    assert_digits(evaluate(unit * scaled.pdf(k * unit)), evaluate(wait.pdf(k), 40), 30)
