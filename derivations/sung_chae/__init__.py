@@ -5,11 +5,8 @@ from symqueue.derivations.sung_chae import approximations, bounds, example, flow
 
 
 def derive() -> Derivation:
-    paper = Derivation(
-        "sung-chae",
-        "An Approximate Analysis of the M/M/1/1 Queue with Finite Number of Retrials",
-        "Ki-Won Sung and Kyung-Chul Chae",
-    )
+    title = "An Approximate Analysis of the M/M/1/1 Queue with Finite Number of Retrials"
+    paper = Derivation("sung-chae", title, f"Ki-Won Sung and Kyung-Chul Chae, {title}")
     for part in (one_retrial, flows, approximations, example, table, sweeps, bounds):
         part.add_to(paper)
     return paper
