@@ -30,6 +30,10 @@ class Verification:
         return Counter(claim.verdict for claim in self.claims)
 
     @property
+    def statuses(self) -> Counter[str]:
+        return Counter(cell.status for cell in self.cells)
+
+    @property
     def has_failed(self) -> bool:
         wrong = any(not claim.ok and claim.verdict != "undecided" for claim in self.claims)
         return wrong or not all(cell.ok for cell in self.cells)
