@@ -9,7 +9,7 @@ from symqueue.symbolic.conditions import Requirement, integer
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import shown
 from symqueue.symbolic.exact import real
-from symqueue.symbolic.law_measures import Moment, Pmf
+from symqueue.symbolic.law_measures import Moment, Pgf, Pmf
 from symqueue.symbolic.laws import Deterministic
 
 
@@ -23,7 +23,7 @@ def law_of(value: sp.Basic) -> Distribution:
 
 
 def whole_valued(value: sp.Basic, name: str, lowest: int = 0) -> Iterator[Requirement]:
-    """That a number or a law takes only whole values, from `lowest` (0 or 1) on. An abstract law is taken on trust."""
+    """That a number or a law takes only whole values, from `lowest` (0 or 1) on."""
     if not isinstance(value, Distribution):
         yield integer(value, name)
         yield Requirement(value >= lowest, f"{name} must be at least {lowest}, got {shown(value)}")
@@ -33,7 +33,9 @@ def whole_valued(value: sp.Basic, name: str, lowest: int = 0) -> Iterator[Requir
         atoms = value._atoms()
         yield Requirement(atoms is not None, complaint)
         yield from (Requirement(integer(atom, name).condition, complaint) for atom in atoms or ())
-    if lowest and value._is_concrete:
+    if lowest and not value._is_concrete:
+        yield Requirement(sp.Eq(Pgf(value, 0), 0), f"{name} must have no mass at 0, got {shown(value)}")
+    elif lowest:
         atoms = value._atoms()
         never_zero = sp.Eq(Pmf(value, 0) if atoms is None else atoms.get(sp.S.Zero, 0), 0)
         above_zero = (atom > 0 for atom in atoms or () if not atom.is_number)

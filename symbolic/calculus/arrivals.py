@@ -110,7 +110,7 @@ class BusyPeriod(TransformLaw):
         return 2 * service.rate / (total + sp.sqrt(total**2 - 4 * time._rate * service.rate))
 
     def _pgf(self, z: sp.Expr) -> sp.Expr | None:
-        return sp.S.Zero if z == 0 and self._lattice else None
+        return None if z != 0 else sp.S.Zero if self._lattice else super()._pgf(z)
 
     def _support(self) -> Support:
         ends = self.args[1]._support()

@@ -13,7 +13,7 @@ from symqueue.symbolic.conditions import Requirement, undecided
 from symqueue.symbolic.distribution import MAX_MOMENT_ORDER, Distribution
 from symqueue.symbolic.errors import InputError, shown
 from symqueue.symbolic.exact import exact, one_of, whole
-from symqueue.symbolic.law_measures import Moment
+from symqueue.symbolic.law_measures import Cdf, Moment, Pgf
 
 # Past these, a closed form is longer than anyone wants to read, and a solver is quicker.
 _HIGHEST_NUMERIC_MOMENT_WRITTEN_OUT = 6
@@ -69,6 +69,8 @@ class TransformLaw(Distribution):
         return super()._lst(theta)
 
     def _pgf(self, z: sp.Expr) -> sp.Expr | None:
+        if z == 0 and not self._lattice:
+            return Cdf(self, 0)
         return released(self._formula(Generating, z)) if self._any_kind or self._lattice else None
 
     def _side(self, x: sp.Expr) -> int:
@@ -81,10 +83,13 @@ class TransformLaw(Distribution):
             return sp.S.Zero
         if not (self._lattice and n.is_Integer) or n > (0 if self._is_numeric else _HIGHEST_PROBABILITY_WRITTEN_OUT):
             return None
-        return series_of(self._formula(Generating, SMALL), SMALL).regular()[int(n)]
+        mass = series_of(self._formula(Generating, SMALL), SMALL).regular()[int(n)]
+        masses_at_zero = (part for part in mass.atoms(Pgf) if sp.Eq(part, 0) in self.conditions)
+        return mass.xreplace(dict.fromkeys(masses_at_zero, sp.S.Zero))
 
     def _pdf(self, x: sp.Expr) -> sp.Expr | None:
-        return sp.S.Zero if self._side(x) else None
+        ends = self._support()
+        return sp.S.Zero if self._side(x) or (ends is not None and x == ends[1]) else None
 
     def _cdf(self, x: sp.Expr) -> sp.Expr | None:
         support = self._support()

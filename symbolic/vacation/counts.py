@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symqueue.symbolic.calculus import ArrivalsDuring
+from symqueue.symbolic.calculus import ArrivalsDuring, IndependentSum
 from symqueue.symbolic.calculus.combinations import Support
 from symqueue.symbolic.calculus.transform import Kind
 from symqueue.symbolic.calculus.transform_law import TransformLaw
@@ -14,9 +14,6 @@ class Count(TransformLaw, Quantity):
 
     _lattice = True
 
-    def _support(self) -> Support:
-        return (sp.S.Zero, sp.oo) if self._model._can_be_empty else None
-
 
 class NoVacationFactor(Count):
     _attribute = "no_vacation_factor"
@@ -26,31 +23,43 @@ class NoVacationFactor(Count):
         return (1 - self._model.load) * (1 - point) / (kind(self._model._arrivals_in_service, point) - point)
 
     def _support(self) -> Support:
-        return sp.S.Zero, sp.oo
+        return sp.S.Zero, sp.S.Zero if self._model._keeps_pace else sp.oo
 
 
-class NumberInQueue(Count):
+class _SumOfCounts(Count):
+    def _summands(self) -> IndependentSum:
+        raise NotImplementedError
+
+    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
+        return self._summands()._formula(kind, point)
+
+    def _support(self) -> Support:
+        is_unbounded = self._model._can_be_empty and not self._model._keeps_pace
+        return (sp.S.Zero, sp.oo) if is_unbounded else self._summands()._support()
+
+
+class NumberInQueue(_SumOfCounts):
     _attribute = "number_in_queue"
     _letter = "Q"
 
-    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
-        return kind(self._model.no_vacation_factor, point) * kind(self._model.idle_factor, point)
+    def _summands(self) -> IndependentSum:
+        return IndependentSum(self._model.no_vacation_factor, self._model.idle_factor)
 
 
-class NumberInSystem(Count):
+class NumberInSystem(_SumOfCounts):
     _attribute = "number_in_system"
     _letter = "C"
 
-    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
-        return kind(self._model.number_in_queue, point) * kind(self._model._arrivals_in_service, point)
+    def _summands(self) -> IndependentSum:
+        return IndependentSum(self._model.number_in_queue, self._model._arrivals_in_service)
 
 
-class NumberLeftInQueue(Count):
+class NumberLeftInQueue(_SumOfCounts):
     _attribute = "number_left_in_queue"
     _letter = "Q^{d}"
 
-    def _formula(self, kind: Kind, point: sp.Expr) -> sp.Expr:
-        return kind(self._model.number_in_queue, point) * kind(self._model._ahead_in_batch, point)
+    def _summands(self) -> IndependentSum:
+        return IndependentSum(self._model.number_in_queue, self._model._ahead_in_batch)
 
 
 class IdleFactor(Count):

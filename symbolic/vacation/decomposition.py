@@ -106,6 +106,12 @@ class Decomposable(Parametric):
         return not any(masses[k].is_Rational and masses[k] < 0 for k in range(_PROBABILITIES_CHECKED))
 
     @cached_property
+    def _keeps_pace(self) -> bool:
+        """Whether each batch is one slot's work, so that no queue builds up while the server works."""
+        ones = (law._support() == (1, 1) for law in (self.service, law_of(self.batch)))
+        return self._time._kind is Generating and all(ones)
+
+    @cached_property
     def _arrivals_in_service(self) -> Distribution:
         return ArrivalsDuring(self._time, self.service, self.batch)
 

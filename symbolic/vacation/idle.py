@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from symqueue.symbolic.calculus import ArrivalsDuring
+from symqueue.symbolic.calculus import ArrivalsDuring, RandomSum
 from symqueue.symbolic.calculus.arguments import law_of
 from symqueue.symbolic.calculus.combinations import Support
 from symqueue.symbolic.calculus.transform import Generating, Kind
 from symqueue.symbolic.calculus.transform_law import TransformLaw
 from symqueue.symbolic.distribution import Quantity
-from symqueue.symbolic.law_measures import Cdf, Moment, Pmf, Sf
+from symqueue.symbolic.law_measures import Cdf, Moment, Pdf, Pmf, Sf
 from symqueue.symbolic.laws import Deterministic
 from symqueue.symbolic.vacation.counts import Count
 
@@ -39,6 +39,18 @@ class IdlePeriod(Duration):
         queue = self._model
         return queue._mean_vacations * Moment(queue.vacation, 1) + queue._ends_dormant / queue._time._rate
 
+    @property
+    def _discrete(self) -> bool:
+        return self._lattice or (self._model._limit is None and self._model.vacation._discrete)
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr | None:
+        queue = self._model
+        if queue._limit is not None and queue.vacation._discrete:  # only a dormant server's wait has a density
+            ends = RandomSum(queue._limit, queue.vacation)._support()
+            if ends is not None and (ends[0] - x).is_positive:
+                return sp.S.Zero
+        return super()._pdf(x)
+
     def _mass_at_zero(self) -> sp.Expr:
         return sp.S.Zero
 
@@ -60,6 +72,12 @@ class ResidualIdlePeriod(Duration):
             return sp.S.One
         rest_of_vacation = kind(queue._time._equilibrium(queue.vacation), point)
         return queue.vacation_fraction() * rest_of_vacation + queue.dormant_fraction()
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        queue = self._model
+        if not queue._takes_vacations:
+            return sp.S.Zero
+        return queue.vacation_fraction() * Pdf(queue._time._equilibrium(queue.vacation), x)
 
     def _mass_at_zero(self) -> sp.Expr | None:
         return super()._mass_at_zero() if self._lattice else self._model.dormant_fraction()

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symqueue.symbolic.calculus import RandomSum
+from symqueue.symbolic.calculus import IndependentSum, RandomSum
 from symqueue.symbolic.calculus.arguments import law_of
 from symqueue.symbolic.calculus.combinations import Support
 from symqueue.symbolic.calculus.transform import Generating, Kind
@@ -17,7 +17,12 @@ def _chance_of_zero(law: sp.Basic) -> sp.Expr:
 
 class _Wait(Duration):
     def _support(self) -> Support:
-        return sp.S.Zero, sp.oo
+        queue = self._model
+        if not queue._keeps_pace:
+            return sp.S.Zero, sp.oo
+        # Only the idle period makes anyone wait; but under LCFS, whoever waits at all may be overtaken without end.
+        ends = queue.residual_idle_period._support()
+        return ends if ends is None or ends[1] == 0 or queue.discipline == "fcfs" else (sp.S.Zero, sp.oo)
 
     def _mass_at_zero(self) -> sp.Expr | None:
         return super()._mass_at_zero() if self._lattice else self._no_wait()
@@ -37,6 +42,9 @@ class NoVacationWait(_Wait):
 
     def _no_wait(self) -> sp.Expr:
         return 1 - self._model.load
+
+    def _support(self) -> Support:
+        return sp.S.Zero, sp.S.Zero if self._model._keeps_pace else sp.oo
 
 
 class BatchWaitingTime(_Wait):
@@ -88,8 +96,14 @@ class SojournTime(Duration):
     def _mass_at_zero(self) -> sp.Expr:
         return Cdf(self._model.waiting_time, 0) * _chance_of_zero(self._model.service)
 
+    def _cdf(self, x: sp.Expr) -> sp.Expr | None:
+        queue, ends = self._model, self._support()
+        if ends is not None and x == ends[0]:
+            return Cdf(queue.waiting_time, 0) * Cdf(queue.service, x)
+        return super()._cdf(x)
+
     def _support(self) -> Support:
-        return self._model._own_busy._support()
+        return IndependentSum(self._model.waiting_time, self._model.service)._support()
 
 
 class WholeBusyPeriod(Duration):
