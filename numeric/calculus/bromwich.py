@@ -14,9 +14,10 @@ from symqueue.numeric.calculus.algebra import Numbers
 from symqueue.numeric.calculus.convergence import centres
 from symqueue.numeric.calculus.delayed import Budget, Delayed, Lattice, TooMuchWork
 from symqueue.numeric.calculus.densities import AtGridPoint, OnGrid, require_smooth
+from symqueue.numeric.calculus.forecast import MOST_WORK
 from symqueue.numeric.calculus.laurent import Laurent, NoExpansion
 from symqueue.numeric.calculus.series_algebras import AboutInfinity, WithDelays
-from symqueue.numeric.calculus.termwise import MOST_WORK, derivative_transform, horizon_for
+from symqueue.numeric.calculus.termwise import derivative_transform, horizon_for
 from symqueue.numeric.calculus.unfolding import VARIABLE, Unfolded
 from symqueue.numeric.general.inversion import Grid, base_terms, converge, working_bits
 from symqueue.numeric.precision import estimated, goal_bits, per_precision, working
@@ -28,6 +29,7 @@ from symqueue.symbolic.law_measures import Cdf, Moment
 
 MOST_PIECES = 40
 _MOST_TERMS = 60_000
+_BITS_OF_A_PERIOD = 12  # near enough to the point, and yet shared by the last steps of a search for a quantile
 _LATTICE_BITS = 4096  # fixed, so that a piece has the same ticks at every precision
 
 
@@ -86,7 +88,7 @@ def _smooth_piece(law: Distribution, derivative: int, ticks: int, t: Real) -> ar
     if 2 * terms > _MOST_TERMS:
         raise TooMuchWork
     if terms > base_terms(bits):  # Off the grid's own period, a long Euler sum magnifies its errors.
-        period = t if isinstance(t, fmpq) else t.mid().fmpq()
+        period = horizon_for(t, _BITS_OF_A_PERIOD)
     return converge(partial(_run, law, derivative, ticks, t, period, growth), bits, terms, _MOST_TERMS)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
 
-from symqueue.numeric.calculus.laurent import Laurent, NoExpansion, repeated_product
+from symqueue.numeric.calculus.laurent import NoExpansion, repeated_product
 
 MOST_DELAYS = 5000
 
@@ -58,11 +58,7 @@ class Budget:
     def spend(self, pairs: float, first: Collection[Any] = (), second: Collection[Any] = ()) -> None:
         """Charge for `pairs` products, each of one of the first and one of the second coefficients."""
         self.left -= pairs * cost_of_product(_mean_length(first), _mean_length(second))
-        self.expect(0)
-
-    def expect(self, work: float) -> None:
-        """Give up now if this much more will be needed, and is not left."""
-        if work > self.left:
+        if self.left < 0:
             raise TooMuchWork
 
 
@@ -71,7 +67,7 @@ def cost_of_product(*lengths: float) -> float:
 
 
 def _mean_length(terms: Collection[Any]) -> float:
-    return sum(term.poly.length() if isinstance(term, Laurent) else 1 for term in terms) / max(len(terms), 1)
+    return sum(getattr(term, "size", 1) for term in terms) / max(len(terms), 1)
 
 
 class Delayed:

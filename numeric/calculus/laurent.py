@@ -33,6 +33,11 @@ class Laurent:
         """The first power of t whose coefficient is unknown."""
         return self.valuation + self.length
 
+    @property
+    def size(self) -> int:
+        """The number of coefficients up to the last that is not zero."""
+        return self.poly.length()
+
     def __getitem__(self, power: int) -> Any:
         if power >= self.order:
             raise NoExpansion("its series loses too many terms to cancellation")

@@ -13,8 +13,6 @@ from symqueue.numeric.calculus.laurent import Laurent, NoExpansion
 from symqueue.numeric.calculus.unfolding import Root, unfolded
 from symqueue.symbolic.calculus.transform import Generating, Transform
 
-_DELAYS_FOR_A_FORECAST = 8
-
 
 class Taylor(Algebra):
     """Series in t of `length` terms, where the variable is centre + t."""
@@ -109,11 +107,8 @@ class WithDelays(Algebra):
         while 0 < correct <= self.horizon:
             near = WithDelays(self.inner, self.ticks, min(2 * correct - 1, self.horizon), self.budget)
             cut = {symbol: Delayed(value.terms, near.horizon, self.budget) for symbol, value in known.items()}
-            before = self.budget.left
             step = newton_step(near, root, cut, Delayed(guess, near.horizon, self.budget), _from_delay(correct))
             guess, correct = guess | step.terms, 2 * correct
-            if len(guess) >= _DELAYS_FOR_A_FORECAST and correct <= self.horizon:
-                self.budget.expect((before - self.budget.left) * (self.horizon / near.horizon) ** 2)
         return Delayed(guess, self.horizon, self.budget)
 
 

@@ -19,7 +19,7 @@ from symqueue.numeric.calculus.series_algebras import Taylor
 from symqueue.numeric.calculus.unfolding import VARIABLE, unfolded, with_delays
 from symqueue.numeric.elementary import power
 from symqueue.numeric.laws.phase_type import order_of
-from symqueue.numeric.precision import goal_bits, proof_is_required
+from symqueue.numeric.precision import goal_bits, proof_is_required, working
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.calculus.transform import Generating, Kind, Laplace, LongPgf
@@ -52,7 +52,7 @@ def _distribution(reading: str, law: TransformLaw, x: Real) -> Real:
     try:
         if law._lattice:
             return probability(law, reading, x)
-        below = _inverse(law, 0, x)
+        below = _inverse(law, 0, x, falls=reading == "sf")
     except TooMuchWork:
         if reading == "sf" or not (tail := _bound_on_tail(law, x)) < arb(2) ** -goal_bits():
             raise
@@ -80,15 +80,19 @@ def _horizon(law: TransformLaw, x: Real) -> fmpq:
     return termwise.horizon_for(1 / (1024 * (sum(rates) if sum(rates) > 0 else fmpq(1))))
 
 
-def _inverse(law: TransformLaw, derivative: int, x: Real) -> Real:
-    """Term by term, with a proof, unless an estimate is allowed and much quicker, or is all there is."""
+def _inverse(law: TransformLaw, derivative: int, x: Real, *, falls: bool = True) -> Real:
+    """Term by term, with a proof, unless an estimate is allowed and much quicker, or is all there is.
+
+    `falls` says that what is wanted is tiny far out, as a density or a tail is.
+    """
     if derivative and not with_delays(law).parts.has(VARIABLE):
         return fmpq(0)  # nothing but atoms
     horizon = _horizon(law, x)
     try:
         is_long = termwise.plan_of(law, derivative, horizon).length > 1500 + 8 * ctx.prec
         if not is_long or proof_is_required() or len(bromwich.delays_up_to(law, x)) > _FEW_PIECES:
-            return termwise.inverse_of(law, derivative, horizon)(x)
+            with working(ctx.prec + (termwise.bits_for_the_tail(law, derivative, horizon) if falls else 0)):
+                return termwise.inverse_of(law, derivative, horizon)(x)
     except NoExpansion:
         pass
     return bromwich.estimate(law, derivative, x)

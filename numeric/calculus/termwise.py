@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from math import floor
 
-import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq
 
 from symqueue.numeric.balls import Real, sign, widened
 from symqueue.numeric.calculus.convergence import Plan, plan_for
-from symqueue.numeric.calculus.delayed import MOST_DELAYS, Budget, Lattice, TooMuchWork, cost_of_product
+from symqueue.numeric.calculus.delayed import Budget, Lattice, TooMuchWork
+from symqueue.numeric.calculus.forecast import MOST_WORK, expected_work
 from symqueue.numeric.calculus.laurent import Laurent
 from symqueue.numeric.calculus.series_algebras import AboutInfinity, WithDelays
 from symqueue.numeric.calculus.unfolding import VARIABLE, Unfolded, with_delays
@@ -16,7 +16,9 @@ from symqueue.numeric.precision import per_precision, working
 from symqueue.numeric.program import real_of
 from symqueue.symbolic.distribution import Distribution
 
-MOST_WORK = 40e6
+_OVERRUN = 3  # work that has begun is finished, unless its forecast was this far out
+_LONG_WORK = 500_000
+_PILOT = 16
 _MOST_BITS = 400_000_000  # of one series
 
 
@@ -26,10 +28,10 @@ def derivative_transform(law: Distribution, derivative: int) -> Unfolded:
     return Unfolded(plain.expression * VARIABLE ** (derivative - 1), plain.roots, plain.delays)
 
 
-def horizon_for(x: Real) -> fmpq:
-    """One of four points in each octave, at or above x, so that neighbours share their series."""
+def horizon_for(x: Real, bits: int = 2) -> fmpq:
+    """One of 2^bits points in each octave, at or above x, so that neighbours share their series."""
     top = x if isinstance(x, fmpq) else x.upper().fmpq()
-    step = fmpq(2) ** (floor(float(arb(top).log_base(2))) - 2)
+    step = fmpq(2) ** (floor(float(arb(top).log_base(2))) - bits)
     return (top / step).ceil() * step
 
 
@@ -74,37 +76,48 @@ class Inverse:
 @per_precision
 def inverse_of(law: Distribution, derivative: int, horizon: fmpq) -> Inverse:
     """The distribution function, or a derivative of it, up to the horizon."""
+    _work(law, derivative, horizon)
     return inverse_by(plan_of(law, derivative, horizon), derivative, horizon)
 
 
-def inverse_by(plan: Plan, derivative: int, horizon: fmpq) -> Inverse:
+def bits_for_the_tail(law: Distribution, derivative: int, horizon: fmpq) -> int:
+    """The error is absolute, so a far tail loses the bits by which it has fallen. A nearer point shows the pace.
+
+    Where a pass is quick, it is left to the evaluator to find that out.
+    """
+    if _work(law, derivative, horizon) < _LONG_WORK:
+        return 0
+    near = horizon / _PILOT
+    tail = abs(1 - inverse_of(law, 0, near)(near)).upper().max(arb(2) ** -ctx.prec)
+    return int(-1.1 * _PILOT * float(tail.log_base(2))) // 32 * 32 if tail < 1 else 0
+
+
+@per_precision
+def _work(law: Distribution, derivative: int, horizon: fmpq) -> float:
+    """The work that `inverse_of` will take; `TooMuchWork` if it is past a limit."""
+    plan = plan_of(law, derivative, horizon)
     if plan.length * (ctx.prec + plan.bits_lost) > _MOST_BITS:
         raise TooMuchWork
     with working(ctx.prec + plan.bits_lost):
-        lattice, budget = Lattice([real_of(delay) for _, delay in plan.formula.delays]), Budget(MOST_WORK)
-        algebra = WithDelays(
-            AboutInfinity(plan.length, plan.branches), lattice.ticks, lattice.last_tick(horizon), budget
-        )
-        budget.expect(_least_work(plan, algebra))
+        lattice = _lattice(plan)
+        return expected_work(plan, lattice.ticks, lattice.last_tick(horizon))
+
+
+def _lattice(plan: Plan) -> Lattice:
+    return Lattice([real_of(delay) for _, delay in plan.formula.delays])
+
+
+def inverse_by(plan: Plan, derivative: int, horizon: fmpq) -> Inverse:
+    with working(ctx.prec + plan.bits_lost):
+        lattice, inner = _lattice(plan), AboutInfinity(plan.length, plan.branches)
+        algebra = WithDelays(inner, lattice.ticks, lattice.last_tick(horizon), Budget(_OVERRUN * MOST_WORK))
         terms = algebra.of(plan.formula).terms
-        budget.spend(sum(series.poly.length() for series in terms.values()) // 4)
         weights = _Weights(plan.branches)
         # A distribution function is bounded, so its terms below w^1 are zeros.
         lowest = 1 if derivative else plan.branches
         pieces = [(ticks, *piece) for ticks in sorted(terms) for piece in weights.pieces(terms[ticks], lowest)]
         order = min((series.order for series in terms.values()), default=0)
         return Inverse(plan, lattice, pieces, min(terms, default=None), order, ctx.prec)
-
-
-def _least_work(plan: Plan, algebra: WithDelays) -> float:
-    """A busy period with kinks and phases multiplies the series of every delay by that of every other."""
-    equations = sp.Tuple(*(root.equation for root in plan.formula.roots))
-    steps = [
-        ticks for (symbol, _), ticks in zip(plan.formula.delays, algebra.ticks, strict=True) if equations.has(symbol)
-    ]
-    if not steps or not (equations.has(VARIABLE) or plan.formula.expression.count(VARIABLE) > 1):
-        return 0
-    return 2 * min(algebra.horizon // min(steps), MOST_DELAYS) ** 2 * cost_of_product(plan.length, plan.length)
 
 
 class _Weights(dict[int, arb]):

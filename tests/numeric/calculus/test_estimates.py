@@ -60,6 +60,16 @@ def test_far_out_under_heavy_load(assert_digits):
         enclose(tail)
 
 
+def test_close_points_far_out_share_their_grids(assert_digits, monkeypatch):
+    grids, spectrum = set(), bromwich._spectrum
+    monkeypatch.setattr(bromwich, "_spectrum", lambda *given: grids.add(given[-1].period) or spectrum(*given))
+    wait = VacationQueue(0.9999, Exponential(1), Exponential(1)).waiting_time
+    for x in (40_001, 40_007):
+        with mp.workdps(50):
+            assert_digits(evaluate(wait.sf(x)), mp.exp(-mp.mpf(x) / 10_000), 30)
+    assert len(grids) == 1
+
+
 def rayleigh(s):
     return 1 - s * mp.sqrt(mp.pi) / 2 * mp.exp(s**2 / 4) * mp.erfc(s / 2)
 
