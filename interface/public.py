@@ -14,7 +14,7 @@ from symqueue.reports import Report, verify
 from symqueue.symbolic.calculus import *
 from symqueue.symbolic.continuous import *
 from symqueue.symbolic.distribution import Distribution
-from symqueue.symbolic.errors import InputError, NoMethodError, PrecisionError, SymqueueError
+from symqueue.symbolic.errors import InputError, NoMethodError, PrecisionError, SymqueueError, UndefinedError
 from symqueue.symbolic.ggs import *
 from symqueue.symbolic.impatient import *
 from symqueue.symbolic.laws import *

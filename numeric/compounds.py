@@ -61,7 +61,8 @@ def _membership(node: sp.Contains) -> Callable[[Point], bool]:
     element, domain = node.args
     if domain != sp.S.Integers:
         raise NoMethodError(f"cannot decide {shown(node)}")
-    return _comparison(sp.Eq(element, sp.floor(element), evaluate=False))
+    value, is_whole = compiled(element), _comparison(sp.Eq(element, sp.floor(element), evaluate=False))
+    return lambda point: not is_infinite(value(point)) and is_whole(point)
 
 
 def _piecewise(node: sp.Piecewise) -> Callable[[Point], Number]:

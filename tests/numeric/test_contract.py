@@ -100,6 +100,7 @@ def test_roots_and_integrals(assert_digits):
         (lambda: evaluate(sp.Sum(1 / k**2, (k, 1, sp.oo))), "between whole numbers"),
         (lambda: lambdify(x, 1 / x)(0), "division by zero"),
         (lambda: lambdify(x, sp.log(x))(0), "no value"),
+        (lambda: lambdify(k, Erlang(k, rate=1).mean() / 2 + Erlang(k, rate=1).cdf(1))(sp.oo), "does not hold"),
         (lambda: lambdify(x, x)(1, 2), "one value for each"),
         (lambda: lambdify([x, x], x), "distinct symbols"),
         (lambda: lambdify(x, x, assume=x < 1)(2), "x < 1"),
