@@ -20,7 +20,7 @@ def positive_crossing(function: Callable[[fmpq], Real], start: fmpq) -> arb:
         if (_decided(function, far) < 0) != below:
             return crossing(function, min(near, far) * fmpq(63, 64), max(near, far) * fmpq(65, 64))
         # Going up, small steps keep a costly solver from being asked about a needlessly far point.
-        near, octaves = far, (octaves + 1 if below and far < 64 * start else 2 * octaves)
+        near, octaves = far, (1 if below and far < 4096 * start else 2 * octaves)
     raise PrecisionError("no change of sign was found between 1e-9000 and 1e9000")
 
 
