@@ -7,7 +7,7 @@ from flint import arb, ctx, fmpq
 from symqueue.numeric.general.atomic import by_atoms
 from symqueue.numeric.general.forcing import Forcing
 from symqueue.numeric.general.inversion import Grid, aim, base_terms, converge, working_bits
-from symqueue.numeric.general.kinked import Expansion
+from symqueue.numeric.general.kinked import MOST_GROWTH, Expansion
 from symqueue.numeric.general.poles import by_poles
 from symqueue.numeric.general.ripples import terms_for_ripples
 from symqueue.numeric.general.service import Queue, log2_above, sums_of
@@ -52,8 +52,9 @@ def _attempts(queue: Queue, forcing: Forcing, x: fmpq, slack: fmpq, growth: fmpq
     yield lambda: by_atoms(queue, forcing, x, slack, growth, hurry=False)
     if kinks or x == 0:
         yield inverted(lambda: Expansion(queue, forcing, x, slack, growth).value(_MOST_TERMS // 8))
-    # On a kink, an inversion would converge to the middle of a jump.
-    if x > 0 and not _on_a_kink(x, slack, kinks):
+    # On a kink, an inversion would converge to the middle of a jump. Near one, it cannot resolve a steep exponential.
+    is_steep = 0 < passes < _KINKS_PASSED_WHEN_SMOOTH and forcing.pole * x > MOST_GROWTH
+    if x > 0 and not is_steep and not _on_a_kink(x, slack, kinks):
         yield inverted(lambda: _directly(queue, forcing, x, growth, _MOST_TERMS))
 
 

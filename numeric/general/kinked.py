@@ -18,7 +18,7 @@ from symqueue.numeric.general.service import Queue, Service, log2_above, sums_of
 from symqueue.symbolic.errors import PrecisionError
 
 _MOST_WORK = 40_000  # delays times kinks
-_MOST_GROWTH = 1200  # the logarithm of the largest term
+MOST_GROWTH = 1200  # the logarithm of the largest term
 
 
 def _by_start(law: Service, reach: fmpq) -> dict[fmpq, Service]:
@@ -71,11 +71,14 @@ class Expansion:
         if self.x == 0:
             return fmpq(0)
         rate = fmpq(2) ** log2_above(arb(1 / self.x).max(self.forcing.pole))
-        while rate * self.x < _MOST_GROWTH:
+        while rate * self.x < MOST_GROWTH:
             if sum(self._feedback(rate)) < 1:
                 return rate
             rate *= fmpq(4, 3) if rate.p % 3 == 0 else fmpq(3, 2)
-        raise PrecisionError("the terms that the kinks of the service law give rise to cancel too much at this point")
+        raise PrecisionError(
+            "the terms that the kinks of the service law give rise to cancel too much: "
+            "the arrival rate, or a transform's theta, is too large for this point"
+        )
 
     def _most_steps(self, bits: int) -> float:
         """The number of delayed pieces past which a product of them is negligible."""

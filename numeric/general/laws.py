@@ -7,10 +7,11 @@ from flint import arb, fmpq
 
 from symqueue.numeric.balls import Number, Real, as_ball, sign
 from symqueue.numeric.general.inversion import invert
+from symqueue.numeric.general.quantiles import atom_at
 from symqueue.numeric.general.reading import as_time, service_of
 from symqueue.numeric.general.service import Service
 from symqueue.numeric.general.special_parts import TransformPart
-from symqueue.numeric.laws.fallbacks import law_value, quantile
+from symqueue.numeric.laws.fallbacks import quantile
 from symqueue.numeric.laws.phase_type import order_of
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
@@ -93,17 +94,9 @@ def _pdf(law: FromLST, x: Real, order: fmpq) -> Any:
     return sum(values, arb(0)) * (1 + arb(0, 2**16) * slack / time)
 
 
-def quantile_with_atoms(law: Distribution, p: Real, atoms: list[tuple[Real, Real]]) -> Real:
-    """The quantile of a law with these (value, probability) atoms. Bisection would find a jump only slowly."""
-    for value, probability in atoms if 0 < p < 1 else ():
-        reached = law_value(Cdf, law, value)
-        if reached >= p and reached - probability < p:
-            return value
-    return quantile(law, p)
-
-
 @solves(Quantile, FormulaLaw)
 def _quantile(law: FormulaLaw, p: Real) -> Real:
     anatomy = law._anatomy()
     atoms = anatomy.atoms.items() if anatomy else ()
-    return quantile_with_atoms(law, p, [(real_of(value), real_of(probability)) for value, probability in atoms])
+    atom = atom_at(law, p, [(real_of(value), real_of(probability)) for value, probability in atoms])
+    return quantile(law, p) if atom is None else atom

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from flint import arb, fmpq
+import sympy as sp
+from flint import arb, ctx, fmpq
 
 from symqueue.numeric.balls import Real, sign
 from symqueue.numeric.general import roots
 from symqueue.numeric.general.reading import as_time, queue_of
 from symqueue.numeric.general.renewal import Excess, RenewalAt
+from symqueue.numeric.general.service import log2_above
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
@@ -19,6 +21,8 @@ from symqueue.symbolic.law_measures import Pdf, Sf
 from symqueue.symbolic.mg1 import MG1
 from symqueue.symbolic.mg1.renewal import DecayRate, Renewal
 from symqueue.symbolic.mg1.waiting_time import WaitingTime
+
+_BITS_WORTH_A_TRY = 200
 
 
 def is_phase_type(law: Distribution) -> bool:
@@ -79,4 +83,21 @@ def _decay_rate(model: MG1) -> Real:
 def _wait_tail(wait: WaitingTime, x: Real) -> arb:
     """ν ∫ E[(S - (x - u))+] dH(u), which unlike 1 - (1 - ρ)H(x) does not cancel."""
     renewal = renewal_at(wait._model, x)
-    return renewal.queue.rate() * renewal.against(Excess(renewal.queue.service.after(fmpq(0)), 1))
+    queue, excess = renewal.queue, Excess(renewal.queue.service.after(fmpq(0)), 1)
+    tail = queue.rate() * renewal.against(excess)
+    if not tail > 0 and ctx.prec > _BITS_WORTH_A_TRY and wait._model.service._light_tail() is sp.false:
+        _refuse_if_too_deep(renewal)
+    return tail
+
+
+def _refuse_if_too_deep(renewal: RenewalAt) -> None:
+    """A heavy tail has no tilt, so each leading zero costs a digit of quadrature. The term of u = 0 bounds them."""
+    service = renewal.queue.service
+    if all(part.is_cheap for part in service.parts):
+        return
+    zeros = -log2_above(renewal.queue.rate() * service.after(renewal.x).moment(1))
+    if zeros > max(2 * _BITS_WORTH_A_TRY, ctx.prec):
+        raise PrecisionError(
+            f"this heavy tail has up to {zeros * 3 // 10} leading zeros, and each costs a digit of quadrature; "
+            "ask for that many digits to have it, in minutes or more"
+        )

@@ -10,8 +10,9 @@ import sympy as sp
 from flint import acb, fmpq
 
 from symqueue.numeric.balls import Number, Real, as_ball, is_infinite
-from symqueue.numeric.general.laws import quantile_with_atoms, require_convergence
+from symqueue.numeric.general.laws import require_convergence
 from symqueue.numeric.general.mg1 import renewal_at, service_density, unless_phase_type
+from symqueue.numeric.general.quantiles import atom_at, polished_quantile
 from symqueue.numeric.general.reading import as_time, service_of
 from symqueue.numeric.general.renewal import Excess, RenewalAt
 from symqueue.numeric.general.service import Service
@@ -149,4 +150,5 @@ def _quantile(overshoot: Overshoot, p: Real) -> Real:
         renewal = _at_level(overshoot)
         jumps = [(time - real_of(level), weight) for time, weight in law.atoms if time > real_of(level)]
         atoms = [(y, weight() * renewal.queue.rate() * renewal.value() / renewal.slope()) for y, weight in jumps]
-    return quantile_with_atoms(overshoot, p, atoms)
+    atom = atom_at(overshoot, p, atoms)
+    return polished_quantile(overshoot, p) if atom is None else atom

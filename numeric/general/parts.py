@@ -8,7 +8,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq
 
 from symqueue.numeric.general.inversion import Grid, Spectrum
-from symqueue.numeric.general.quadrature import Axis, Function, integral, panels
+from symqueue.numeric.general.quadrature import Axis, Function, integral, panels, short_rule
 from symqueue.symbolic.errors import PrecisionError
 
 Constant = Callable[[], arb]
@@ -86,7 +86,8 @@ class Density(Part):
         if self.transform:
             return [self.transform(s) for s in grid.points()]
         if not self.derivatives:
-            return _by_quadrature(replace(self, start=fmpq(0)), grid, ctx.prec)
+            moved = replace(self, start=fmpq(0))
+            return _from_nearby(moved, grid, ctx.prec) or _by_quadrature(moved, grid, ctx.prec)
         if self.length is not None:
             whole, surplus = (piece.spectrum(grid) for piece in self.pieces())
             return [a + b * (-s * self.length).exp() for a, b, s in zip(whole, surplus, grid.points(), strict=True)]
@@ -99,10 +100,10 @@ class Density(Part):
             return value if isinstance(theta, acb) else value.real
 
         def weight(t: arb) -> arb | acb:
-            return (t + self.start) ** order * (-theta * (t + self.start)).exp()
+            return (t + self.start) ** order * (-theta * t).exp()
 
-        # Far out, a growing weight cancels against the density.
-        return integral(self._at, weight, Axis(self.length), self._marks(), spare=0 if theta.real >= 0 else ctx.prec)
+        spare = 0 if theta.real >= 0 else ctx.prec  # far out, a growing weight cancels against the density
+        return integral(self._at, weight, Axis(self.length), self._marks(), spare) * (-theta * self.start).exp()
 
     def size(self, theta: fmpq, horizon: fmpq) -> arb:
         mesh = panels(self._at, lambda t: (-t * theta).exp(), self._axis_to(horizon), 24, self._marks())
@@ -131,3 +132,24 @@ def _by_quadrature(part: Density, grid: Grid, precision: int) -> Spectrum:
     if len(nodes) * grid.terms > MOST_PRODUCTS:
         raise PrecisionError("the transform of the service law needs too fine a quadrature at this point and precision")
     return grid.transform(nodes)
+
+
+@lru_cache(maxsize=64)
+def _from_nearby(part: Density, grid: Grid, precision: int) -> Spectrum | None:
+    """The spectrum from that at a round offset, which the points of a root search share; None if that costs digits."""
+    if part.offset == 0:
+        return None
+    widest = min(part.offset / 32, 8 * grid.period / grid.terms)
+    unit = fmpq(2) ** int(arb(widest).log_base(2).mid().fmpq().floor())
+    gap = part.offset - (part.offset / unit).floor() * unit
+    if gap == 0 or grid.damping * gap > 4 or any(0 < part.offset - mark < gap for mark in part.marks):
+        return None
+    earlier = replace(part, offset=part.offset - gap, length=None if part.length is None else part.length + gap)
+    points = grid.points()
+    nodes = short_rule(earlier._at, lambda t: (-points[-1] * t).exp(), gap, precision - 32)
+    if nodes is None:
+        return None
+    whole, surplus = _by_quadrature(earlier, grid, precision), grid.transform(nodes)
+    if not abs(surplus[0]) < 16 * abs(whole[0] - surplus[0]):
+        return None
+    return [(a - b) * (s * gap).exp() for a, b, s in zip(whole, surplus, points, strict=True)]

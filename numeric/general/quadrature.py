@@ -161,3 +161,14 @@ def integral(density: Function, probe: Function, axis: Axis, marks: Sequence[arb
         value = sum((panel.value for panel in mesh), arb(0))
         size = sum((panel.size for panel in mesh), arb(0))
         return value + arb(0, 1) * size * (len(mesh) + 4) * arb(2) ** -bits
+
+
+def short_rule(density: Function, probe: Probe, length: fmpq, bits: int) -> list[tuple[arb, arb]] | None:
+    """The nodes of one Gauss rule on (0, length), if that integrates density * probe to `bits` bits."""
+    panel = _Integrand(density, probe, _Straight(length), bits).panel(0.0, 1.0)
+    return panel.nodes if panel.error < panel.size * arb(2) ** -bits else None
+
+
+class _Straight(Axis):
+    def point(self, w: arb) -> tuple[arb, arb]:
+        return w * self.length, arb(self.length)

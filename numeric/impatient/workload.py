@@ -7,7 +7,8 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from symqueue.numeric.balls import Number, Real
-from symqueue.numeric.general.mg1 import is_phase_type, renewal_at
+from symqueue.numeric.general.mg1 import is_phase_type, renewal_at, unless_phase_type
+from symqueue.numeric.general.quantiles import polished_quantile
 from symqueue.numeric.general.reading import as_time
 from symqueue.numeric.general.renewal import Excess
 from symqueue.numeric.impatient.smoothing import phase_row, service_phases, smoothed
@@ -18,7 +19,7 @@ from symqueue.symbolic.errors import NoMethodError
 from symqueue.symbolic.impatient import ImpatientQueue
 from symqueue.symbolic.impatient.integrals import Admitted, Overflow
 from symqueue.symbolic.impatient.workload import Workload
-from symqueue.symbolic.law_measures import Moment
+from symqueue.symbolic.law_measures import Moment, Quantile
 
 
 @solves(Overflow, ImpatientQueue)
@@ -58,3 +59,6 @@ def _admitted(model: ImpatientQueue, theta: Number, order: fmpq) -> arb:
 @solves(Moment, Workload)
 def _moment(workload: Workload, order: Real) -> Real:
     return real_of(Moment(workload, sp.Integer(order_of(order))))
+
+
+solves(Quantile, Workload)(unless_phase_type(polished_quantile))

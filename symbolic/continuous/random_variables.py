@@ -55,6 +55,7 @@ def from_stats(variable: Any) -> Distribution:
     distribution = distribution.func(*(exact(a) if isinstance(a, sp.Expr) else a for a in distribution.args))
     low, high = (shift + factor * end for end in (distribution.set.inf, distribution.set.sup))
     density = distribution.pdf((BOUND - shift) / factor) / factor
+    density = density.replace(sp.catalan, lambda n: sp.catalan(n).rewrite(sp.gamma))  # SymPy's beta(a, a + 1)
     if isinstance(density, sp.Piecewise) and low is -sp.oo:
         low = sp.S.Zero  # the formula itself says where the law lives; its mass is checked
     if low.is_extended_negative:

@@ -1,0 +1,60 @@
+"""Points and laws at the edges of the solvers."""
+
+import mpmath
+import pytest
+import sympy as sp
+from flint import ctx, fmpq
+from sympy import stats
+
+from symqueue import MG1, ImpatientQueue, PrecisionError, Uniform, Weibull, evaluate, from_stats
+from symqueue.numeric.general.inversion import Grid
+from symqueue.numeric.general.parts import Density, _by_quadrature, _from_nearby
+from symqueue.numeric.general.quantiles import _by_newton
+from symqueue.numeric.precision import working
+
+
+def test_a_tiny_point_before_the_first_kink(assert_digits):
+    point = sp.Rational(1, 10**30)
+    rise = MG1(2, Uniform(0.3, 1.1)).renewal(point) - 1
+    assert_digits(evaluate(rise, 10), evaluate(sp.exp(2 * point) - 1), 10)
+
+
+def test_a_beta_law_whose_constant_sympy_writes_as_a_catalan_number(assert_digits):
+    law = from_stats(stats.Beta("X", sp.Rational(3, 2), sp.Rational(5, 2)))
+    assert_digits(evaluate(law.mean(), 15), mpmath.mpf(3) / 8, 15)
+
+
+def test_a_spectrum_from_a_nearby_offset_is_the_exact_one():
+    offset, grid = fmpq(37, 101), Grid.around(fmpq(1), fmpq(0), 60, 80)
+    part = Density(fmpq(0), None, lambda t: (-3 * t).exp(), offset=offset)
+    with working(130):
+        spectrum = _from_nearby(part, grid, ctx.prec)
+        for value, s in zip(spectrum, grid.points(), strict=True):
+            assert abs(value * (s + 3) / part.function(s.real * 0 + offset) - 1) < 1e-17
+
+
+def test_a_steep_density_is_not_taken_from_a_nearby_offset():
+    grid = Grid.around(fmpq(1), fmpq(0), 60, 80)
+    part = Density(fmpq(0), None, lambda t: (-2000 * t).exp(), offset=fmpq(37, 101))
+    with working(130):
+        assert _from_nearby(part, grid, ctx.prec) is None
+        assert part.spectrum(grid) is _by_quadrature(part, grid, ctx.prec)
+
+
+@pytest.mark.parametrize("law", [MG1(1, Uniform(0, 1)).overshoot(0.5), ImpatientQueue(3, Uniform(0, 1), 0.5).workload])
+def test_newton_brackets_the_quantile(law):
+    with working(32 + 60):
+        ball = _by_newton(law, fmpq(4, 5))
+        assert ball.rel_accuracy_bits() >= 60
+        low, high = (sp.Rational(str(end.fmpq())) for end in (ball.lower(), ball.upper()))
+    assert evaluate(law.cdf(low) - sp.Rational(4, 5), 2) < 0 < evaluate(law.cdf(high) - sp.Rational(4, 5), 2)
+
+
+def test_a_steep_transform_among_kinks_is_refused_with_its_cause():
+    with pytest.raises(PrecisionError, match="theta, is too large"):
+        evaluate(MG1(0.6, Uniform(0.5, 1.5)).overshoot(2.5).lst(1000))
+
+
+def test_a_very_deep_heavy_tail_is_refused_with_its_cause():
+    with pytest.raises(PrecisionError, match=r"up to 13\d leading zeros"):
+        evaluate(MG1(0.25, Weibull(0.5)).waiting_time.sf(10**5), 20)
