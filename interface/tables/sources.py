@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Self, TypeVar
 
+import mpmath
+import numpy as np
 import sympy as sp
 
 from symqueue.derivations.time_limit import OutOfTime, within
@@ -66,6 +68,11 @@ class Source:
             value, conditions = substituted(self.given, {symbol: values[symbol.name] for symbol in known}), ()
         else:
             value = self.given(**{name: values.get(name, sp.Symbol(name, real=True)) for name in self.names})
+            if isinstance(value, float | np.floating | mpmath.mpf | sp.Float):
+                raise InputError(
+                    f"{self.text} returned a number that is already rounded, so its digits cannot be vouched for; "
+                    "return the expression itself, with no evaluate or float, and write 0.5 as Rational(1, 2)"
+                )
             conditions = conditions_of(value) if isinstance(value, sp.Basic) else ()
         return exact(value, "the expression"), conditions
 
@@ -117,12 +124,13 @@ class Source:
 def source_of(given: Any) -> Source:
     if isinstance(given, str):
         return _from_text(given)
-    if callable(given) and not isinstance(given, sp.Basic | type) and not inspect.ismethod(given):
+    if callable(given) and not isinstance(given, sp.Basic | type):
         parameters = inspect.signature(given).parameters.values()
         if any(part.kind not in (part.POSITIONAL_OR_KEYWORD, part.KEYWORD_ONLY) for part in parameters):
             raise InputError(f"a function must name each of its parameters, got {shown(given)}")
         names = tuple(part.name for part in parameters if part.default is part.empty)
-        return Source(given, names, names, is_abstract=True)
+        if names or not inspect.ismethod(given):  # a bare `.mean` lacks its parentheses
+            return Source(given, names, names, is_abstract=True)
     carried = conditions_of(given) if isinstance(given, sp.Basic) else ()
     expression, conditions = unified(exact(given, "the expression"), sp.Tuple(*carried))
     symbols = expression.free_symbols

@@ -154,3 +154,17 @@ def test_an_unexpected_error_costs_one_point_only(monkeypatch):
 def test_bad_input_is_refused_once(expressions, options, cause):
     with pytest.raises(InputError, match=cause):
         table(expressions, **options)
+
+
+@pytest.mark.parametrize("rounding", [float, sp.N, lambda x: 0.1 * x, lambda x: mpmath.mpf(x.p) / x.q])
+def test_a_rounded_result_is_not_padded_with_wrong_digits(rounding):
+    (entry,) = entries(table(lambda x: rounding(x), x="1/3"))
+    assert entry["value"] is None
+    assert "already rounded" in str(entry["failure"])
+
+
+def test_a_method_is_a_function_of_its_arguments():
+    wait = MG1(0.25, Exponential(1)).waiting_time
+    assert table(wait.sf, x=[0, 4], digits=5).csv().split() == ["x,sf(x)", "0,0.25000", "4,0.012447"]
+    with pytest.raises(InputError, match="call it"):
+        table(wait.mean)
