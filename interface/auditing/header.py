@@ -141,9 +141,12 @@ def _no_header(nearest: Header | None, names: Sequence[str]) -> NoHeader:
         return NoHeader("it is empty")
     missing = _missing(nearest, names)
     labels = _listing(nearest, [index for index, cell in enumerate(nearest.row.cells) if cell.text])
+    words = nearest.row.cell(0).text.split() if len(nearest.row.cells) == 1 else []
+    # Spaces do not show where a cell is empty, and they also group digits.
+    hint = "; separate the cells with commas, semicolons or tabs" * bool(_matched(missing, dict(enumerate(words))))
     return NoHeader(
         f"no column is named like the symbol{'s' * (len(missing) > 1)} {', '.join(missing)}; "
-        f"row {nearest.row.number} has {labels}"
+        f"row {nearest.row.number} has {labels}{hint}"
     )
 
 

@@ -1,5 +1,6 @@
 """`symqueue audit`."""
 
+import os
 import sys
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from symqueue.cli.arguments import Destination, ExpressionCommand, output_options
 from symqueue.cli.status import Status
+from symqueue.symbolic.errors import InputError, shown
 
 
 @click.command("audit", cls=ExpressionCommand, short_help="Judge the printed values in a CSV, TSV or xlsx file.")
@@ -25,6 +27,8 @@ def audit_command(file: str, expression: str, style: str | None, output: str | N
     Columns named like the expression's symbols are the parameters, and the remaining one holds the printed values.
     Each is judged at the digits that it was printed with. The report gives the right value for each miss.
     """
+    if os.path.isfile(expression) and file != "-" and not os.path.exists(file):
+        raise InputError(f"give the file first, and then the expression; there is no file {shown(file, 60)}")
     destination = Destination(style, output, apart_from=file)
 
     from symqueue.auditing import audit

@@ -46,7 +46,9 @@ def read(text: str, values: Mapping[str, sp.Expr] | None = None) -> Parsed:
     if inspect.ismethod(value):
         raise InputError(f"{value.__name__} is a function; call it, as in .{value.__name__}(...)")
     if not isinstance(value, sp.Basic):
-        raise InputError(f"expected one expression, got {shown(text)}; a decimal is written with a point, as in 0.5")
+        are_conditions = isinstance(value, list) and any(getattr(part, "is_Relational", False) for part in value)
+        hint = "join conditions with 'and'" if are_conditions else "a decimal is written with a point, as in 0.5"
+        raise InputError(f"expected one expression, got {shown(text)}; {hint}")
     return Parsed(value, merged(reader.conditions), tuple(reader.names))
 
 

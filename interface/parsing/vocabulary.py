@@ -46,7 +46,8 @@ def callables() -> dict[str, Callable[..., Any]]:
 
 def callable_named(name: str) -> Callable[..., Any]:
     if name not in callables():
-        hint = suggestion(name, callables()) or f"; if it is a factor, write {shown(name, 30)[1:-1]}*(...)"
+        as_factor = "" if name.startswith("_") else f"; if it is a factor, write {shown(name, 30)[1:-1]}*(...)"
+        hint = suggestion(name, callables()) or as_factor
         raise InputError(f"unknown function {shown(name, 40)}{hint}")
     return callables()[name]
 
@@ -95,7 +96,12 @@ def call(function: Any, arguments: list[Any], named: dict[str, Any]) -> Any:
         for name in sorted(named.keys() - names):
             raise InputError(f"{usage} has no argument {shown(name, 40)}{suggestion(name, names)}")
     try:
-        signature.replace(parameters=parameters).bind(*arguments, **named)
+        bound = signature.replace(parameters=parameters).bind(*arguments, **named)
     except TypeError as error:
         raise InputError(f"{usage}: {error}") from None
+    for name, value in bound.arguments.items():
+        parameter = signature.parameters[name]
+        takes_text = isinstance(parameter.default, str) or parameter.annotation in (str, str | None)
+        if takes_text and isinstance(value, sp.Expr) and value.free_symbols:
+            raise InputError(f"{usage}: write {name} in quotes; without them, {shown(value, 40)} is a formula")
     return function(*arguments, **named)

@@ -66,7 +66,7 @@ class Plan:
     def require_numbers(self, purpose: str) -> None:
         missing = dict.fromkeys(name for source in self._sources for name in source.names if name not in self.axes)
         if missing:
-            example = f"--for {next(iter(missing))}=1"
+            example = f"--for {next(iter(missing))}=1" + ", or write exp(1) for Euler's number" * ("e" in missing)
             raise InputError(f"{purpose} needs numbers, but there is no value for {', '.join(missing)}; add {example}")
 
     def carry_out(self, encloses: bool, runner: Runner) -> Table:

@@ -38,7 +38,7 @@ def across(axes: Mapping[str, Sequence[sp.Expr]], columns: int, path: Any) -> st
     if curves > MAX_CURVES:
         raise InputError(f"the plot would have {curves} curves, past the limit of {MAX_CURVES}")
     if importlib.util.find_spec("matplotlib") is None:
-        raise InputError("a plot needs Matplotlib: pip install 'symqueue[plot]'")
+        raise InputError("a plot needs Matplotlib: pip install matplotlib")
     return name
 
 

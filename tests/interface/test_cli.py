@@ -65,3 +65,15 @@ def test_verify_sets_the_exit_status(run, monkeypatch, stated, status, verdict):
     monkeypatch.setattr("symqueue.reports.report.paper", lambda name: derivation)
     code, output, _ = run("verify", "kimura", "--format", "json")
     assert (code, json.loads(output)["papers"][0]["claims"][0]["verdict"]) == (status, verdict)
+
+
+def test_audit_says_that_the_file_comes_first(run, tmp_path):
+    path = tmp_path / "squares.csv"
+    path.write_text("x,y\n2,4\n")
+    status, _, error = run("audit", "x^2", str(path))
+    assert status == 2
+    assert "give the file first" in error
+
+
+def test_e_without_a_value_is_explained(run):
+    assert "exp(1)" in run("eval", "e^x", "--for", "x=1,2", "--format", "csv")[2]

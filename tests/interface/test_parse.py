@@ -92,3 +92,18 @@ def test_bad_text_is_refused_in_one_line(text, message):
         parse(text)
     assert "\n" not in str(refusal.value)
     assert len(str(refusal.value)) < 300
+
+
+@pytest.mark.parametrize(
+    ("text", "ending"),
+    [
+        ("RetrialQueue(1, 1, 1, max_retrials=2).loss_probability(method=rta)", "in quotes; without them, rta is .*"),
+        ("VacationQueue(a, Exponential(1), vacation=Exponential(2), discipline=lcfs)", "discipline in quotes.*"),
+        ("0 < x, x < 1", "join conditions with 'and'"),
+        ("0,5", "as in 0.5"),
+        ("__import__('os')", "'__import__'"),
+    ],
+)
+def test_the_hint_fits_the_slip(text, ending):
+    with pytest.raises(InputError, match=f"{ending}$"):
+        parse(text)
