@@ -14,6 +14,7 @@ from symqueue.symbolic.laws import Erlang
 from symqueue.symbolic.phases import Phases
 
 _LARGEST_SHAPE_WRITTEN_OUT = 12
+_LARGEST_EXACT_POWER = 1000
 _LARGEST_SHAPE_AS_PHASES = 200
 
 
@@ -72,7 +73,9 @@ class Gamma(Piecemeal):
             return None
         return (x / self.scale) ** (self.shape - 1) * sp.exp(-x / self.scale) / (sp.gamma(self.shape) * self.scale)
 
-    def _lst(self, theta: sp.Expr) -> sp.Expr:
+    def _lst(self, theta: sp.Expr) -> sp.Expr | None:
+        if theta.is_Rational and theta != 0 and (self.shape > _LARGEST_EXACT_POWER) is sp.true:
+            return None
         return (1 + self.scale * theta) ** -self.shape
 
     def _converges(self, theta: sp.Expr) -> Boolean:
@@ -85,7 +88,7 @@ class Gamma(Piecemeal):
         y = POINT / self.scale
         # Held in one unevaluated exponential, so that a large shape costs no exact arithmetic.
         exponent = (self.shape - 1) * sp.log(y) - y - sp.loggamma(self.shape, evaluate=False)
-        density = sp.exp(exponent, evaluate=False) / self.scale
+        density = sp.exp(exponent - sp.log(self.scale), evaluate=False)
         return Anatomy({}, [Stretch(sp.S.Zero, sp.oo, density, self._lst(POINT))])
 
     def _phases(self) -> Phases | None:

@@ -6,7 +6,7 @@ import sympy as sp
 from flint import ctx, fmpq
 from sympy import stats
 
-from symqueue import MG1, ImpatientQueue, PrecisionError, Uniform, Weibull, evaluate, from_stats
+from symqueue import MG1, Gamma, ImpatientQueue, PrecisionError, Uniform, Weibull, evaluate, from_stats
 from symqueue.numeric.general.inversion import Grid
 from symqueue.numeric.general.parts import Density, _by_quadrature, _from_nearby
 from symqueue.numeric.general.quantiles import _by_newton
@@ -58,3 +58,12 @@ def test_a_steep_transform_among_kinks_is_refused_with_its_cause():
 def test_a_very_deep_heavy_tail_is_refused_with_its_cause():
     with pytest.raises(PrecisionError, match=r"up to 13\d leading zeros"):
         evaluate(MG1(0.25, Weibull(0.5)).waiting_time.sf(10**5), 20)
+
+
+def test_a_huge_gamma_shape_costs_no_exact_powers(assert_digits):
+    queue = MG1(0.7, Gamma(1000000.3, mean=1))
+    assert_digits(evaluate(queue.renewal(0.5), 12), evaluate(sp.exp(sp.Rational(35, 100))), 12)
+    with mpmath.workdps(40):
+        shape, theta, load = map(mpmath.mpf, ("1000000.3", "0.3", "0.7"))
+        expected = (1 - load) * theta / (theta - load * (1 - (1 + theta / shape) ** -shape))
+    assert_digits(evaluate(queue.waiting_time.lst(0.3), 20), expected, 20)
