@@ -50,7 +50,7 @@ class CheckResult:
         return self.verdict in ("proved", "supported")
 
     def __repr__(self) -> str:
-        given = f"\ngiven {', '.join(map(str, self.conditions))}" if self.conditions else ""
+        given = f"\ngiven {', '.join(dict.fromkeys(map(_worded, self.conditions)))}" if self.conditions else ""
         return f"{self.verdict}: {self.reason}{given}"
 
     def _repr_latex_(self) -> str:
@@ -169,6 +169,12 @@ def _refutation(statement: Statement, point: dict[Any, Any], found: Comparison) 
     if found.is_estimated:
         reason += " (by a solver whose error is estimated, not proved)"
     return CheckResult("refuted", reason, statement, values, (left, right))
+
+
+def _worded(condition: sp.Basic) -> str:
+    if isinstance(condition, sp.Contains) and condition.args[1] == sp.S.Integers:
+        return f"{condition.args[0]} is whole"
+    return str(condition.reversed if condition.is_Relational and condition.lhs.is_Number else condition)
 
 
 def _written(value: Any) -> str:

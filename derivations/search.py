@@ -23,7 +23,7 @@ QUICK_DIGITS = 8
 SOLVER_DIGITS = 50
 CLOSED_FORM_DIGITS = 300
 FEWEST_DIGITS = 20
-_LAW_CHOICES = 4
+_LAW_CHOICES = 5
 _DESCENT_STEPS = 150
 
 
@@ -115,9 +115,11 @@ def _concrete_versions(statement: Statement) -> Iterator[tuple[dict, Statement]]
     if not abstract:
         yield {}, statement
         return
-    half = sp.S.Half
+    half, rare = sp.S.Half, sp.Rational(1, 10**6)
     continuous = [Exponential(1), Erlang(2, rate=3), Deterministic(half), HyperExponential([half, half], [1, 3])]
+    continuous.append(HyperExponential([1 - rare, rare], [1, rare]))
     discrete = [Geometric(half), Finite({1: half, 3: half}), Deterministic(2), Finite({0: half, 2: half}), Poisson(1)]
+    discrete.insert(4, Finite({1: 0.99, 100: 0.01}))
     generator, seen = random.Random(SEED), []
     for attempt in range(60):
         options = [discrete if law._lattice else continuous for law in abstract]

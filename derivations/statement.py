@@ -70,4 +70,5 @@ def _sides(relation: Any) -> tuple[Any, Any, str]:
             f"the comparison had become {relation} before check saw it; pass the two sides, "
             'as in check(a, b) or check(a, b, relation="<=")'
         )
-    raise InputError(f"check needs two sides, or one relation with ==, <=, <, >= or >, got {shown(relation)}")
+    hint = "; parse(text) reads text" if isinstance(relation, str) else ""
+    raise InputError(f"check needs two sides, or one relation with ==, <=, <, >= or >, got {shown(relation)}{hint}")

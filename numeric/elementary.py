@@ -7,7 +7,7 @@ from operator import add, mul
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
 
-from symqueue.numeric.balls import Number, Real, as_ball, as_integer, as_real, floor, sign
+from symqueue.numeric.balls import Number, Real, as_ball, as_integer, as_real, floor, is_infinite, sign
 from symqueue.numeric.kummer import kummer
 from symqueue.symbolic.errors import UndefinedError
 
@@ -21,12 +21,21 @@ def _short(number: Number) -> Number:
 
 
 def total(*terms: Number) -> Number:
-    return _short(reduce(add, terms))
+    result = _short(reduce(add, terms))
+    if isinstance(result, arb) and not result.is_finite():  # Arb puts a ball around everything for oo + ball
+        endless = [term for term in terms if not as_ball(term).is_finite()]
+        if endless and all(is_infinite(term) and term == endless[0] for term in endless):
+            return endless[0]
+    return result
 
 
 def product(*factors: Number) -> Number:
     result = _short(reduce(mul, factors))
-    return fmpq(0) if isinstance(result, arb) and result.is_zero() else result
+    if not isinstance(result, arb):
+        return result
+    if not result.is_finite() and any(map(is_infinite, factors)) and all(f > 0 or f < 0 for f in factors):
+        return arb.neg_inf() if sum(f < 0 for f in factors) % 2 else arb.pos_inf()
+    return fmpq(0) if result.is_zero() else result
 
 
 def power(base: Number, exponent: Number) -> Number:

@@ -28,7 +28,7 @@ class Formula:
         if unbound:
             raise InputError(f"the expression has no number without a value for {shown(', '.join(unbound))[1:-1]}")
         checkable = (condition for condition in conditions if condition.free_symbols <= set(self.symbols))
-        self.conditions: Conditions = merged(checkable, *map(declared_conditions, self.symbols))
+        self.conditions: Conditions = merged(checkable, *map(_declared_or_zero, self.symbols))
         self._program = Program(self.expression)
 
     def point(self, values: Iterable[Any]) -> Point:
@@ -57,3 +57,10 @@ class Formula:
             must_prove=must_prove,
             is_exactly_zero=lambda: vanishes_at(self.expression, point),
         )
+
+
+def _declared_or_zero(symbol: sp.Symbol) -> Conditions:
+    """Curves start at 0 even where x was declared positive. The formula gives its limit from the right there."""
+    if symbol.is_positive and not symbol.is_integer:
+        return (sp.Ge(symbol, 0, evaluate=False),)
+    return declared_conditions(symbol)

@@ -67,7 +67,13 @@ class Distribution(Parametric):
             raise InputError(f"{shown(self)} is not discrete and has no pmf; use pdf or cdf")
         n = real(n, "n", infinite=True)
         on_lattice = [integer(n, "n")] if self._lattice and n.free_symbols and n.is_integer is None else []
-        return self._on_half_line(Pmf, n, *on_lattice)
+        # For a positive n the mass at 0 has been dropped, and a mass is no limit from the right.
+        off_zero = (
+            [Requirement(sp.Gt(n, 0, evaluate=False), "")]
+            if n.free_symbols and n.is_positive and not n.is_integer
+            else []
+        )
+        return self._on_half_line(Pmf, n, *on_lattice, *off_zero)
 
     def quantile(self, p: Any) -> sp.Expr:
         """The least x with P(X <= x) >= p."""

@@ -1,6 +1,7 @@
 """The door: whatever users pass as a number becomes an exact SymPy expression here."""
 
 import numbers
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -12,6 +13,8 @@ from sympy.core.relational import Relational
 from symqueue.symbolic.errors import InputError, shown, suggestion
 
 MAX_DECIMAL_EXPONENT = 10_000
+
+_WRITTEN = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,9})?)(?:/(\d+))?")
 
 
 def exact(value: Any, name: str = "the value") -> sp.Expr:
@@ -49,7 +52,7 @@ def listed(values: Any, name: str) -> list[Any]:
 
 def whole(value: Any, name: str, lowest: int = 0, highest: int | None = None) -> int:
     """A whole number that must be known now, such as an order or a count of digits."""
-    result = exact(value, name)
+    result = sp.Symbol("None") if value is None else exact(value, name)
     if not result.is_Integer or result < lowest or (highest is not None and result > highest):
         allowed = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest}"
         raise InputError(f"{name} must be a whole number {allowed}, got {shown(result)}")
@@ -106,6 +109,8 @@ def _convert(value: Any, name: str) -> sp.Expr:
         raise InputError(f"{name} must be a number, got {value}")
     if isinstance(value, numbers.Rational):
         return sp.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, str) and (written := _WRITTEN.fullmatch(value)):
+        return from_decimal(Decimal(written[1])) / from_decimal(Decimal(written[2] or 1))
     if isinstance(value, Decimal):
         return from_decimal(value)
     if hasattr(value, "_mpf_") and not isinstance(value, sp.Basic):
@@ -127,6 +132,8 @@ def _hint(value: Any) -> str:
         return "; parse(text) reads text"
     if isinstance(value, sp.Basic) and hasattr(value, "cdf"):
         return "; ask it for a measure, such as .mean() or .cdf(x)"
+    if hasattr(value, "ndim"):
+        return "; for arrays, use lambdify(..., digits=None)"
     if isinstance(value, Relational):
         return "; check judges a relation"
     if hasattr(value, "conditions"):

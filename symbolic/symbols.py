@@ -50,7 +50,7 @@ def as_conditions(assume: Any) -> Conditions:
             raise InputError("an assumption is false for all values; in Python, write equality as sympy.Eq(a, b)")
         if condition is True or condition is sp.true:
             continue
-        if not isinstance(condition, Boolean) or condition.is_Symbol:
+        if not isinstance(condition, Boolean) or condition.is_Symbol or condition.has(sp.AppliedPredicate):
             hint = "; parse(text) reads text" if isinstance(condition, str) else ""
             raise InputError(f"each assumption must be a relation such as x < 1, got {shown(condition)}{hint}")
         found.extend(map(without_floats, sp.And.make_args(condition)))

@@ -64,6 +64,7 @@ def test_proved(case):
         (("1 - 1.001*exp(-50*(x - 0.61)^2) >= 0", "0 < x < 1"), "x = 0.61"),
         (("General('S').moment(2) == 2*General('S').mean()^2",), "S = Erlang"),
         (("min(sqrt(y), 3*x) >= 1",), "y = 1/2"),
+        (("General('S').moment(2) <= 1000*General('S').mean()^2",), "S = HyperExponential"),
         (("1 == oo",), "the left side is 1 and the right side is oo"),
     ],
     ids=lambda value: " | ".join(value) if isinstance(value, tuple) else "",
@@ -94,7 +95,7 @@ def test_undecided_is_never_a_pass():
     for result in (
         check(unknown(x), unknown(-x)),
         check(sp.sin(1) ** 2 + sp.cos(1) ** 2, 1, relation="<"),
-        check(General("S").mean(), 1, assume=General("S").var() > 1000),
+        check(General("S").mean(), 1, assume=General("S").var() > 10**9),
     ):
         assert (result.verdict, bool(result)) == ("undecided", False)
 
@@ -130,6 +131,7 @@ def test_a_time_limit_is_not_swallowed_and_does_not_outlive_its_work():
         (lambda: check(x, y, relation="=<"), "relation must be one of"),
         (lambda: check(1, 2, assume=[x > 0, x < 0]), "no values meet all the conditions"),
         (lambda: check(x, y, assume="x > 0"), "parse"),
+        (lambda: check(x, y, assume=sp.Q.positive(x)), "must be a relation"),
         (lambda: check(x, y, time_limit=0), "positive"),
         (lambda: check(x, 1, assume=x > 0, points=[{x: -1}]), "outside the conditions"),
     ],

@@ -10,7 +10,19 @@ from flint import ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symqueue import MG1, Erlang, InputError, PrecisionError, SymqueueError, enclose, evaluate, lambdify, parse
+from symqueue import (
+    MG1,
+    Erlang,
+    Finite,
+    InputError,
+    Lomax,
+    PrecisionError,
+    SymqueueError,
+    enclose,
+    evaluate,
+    lambdify,
+    parse,
+)
 from symqueue.numeric.precision import estimated
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.measure import Measure
@@ -64,6 +76,18 @@ def test_digits_that_sympy_has_already_lost_are_pointed_out():
         evaluate(sp.exp(x).subs(x, 0.5))
 
 
+def test_a_positive_symbol_may_be_0_where_the_limit_from_the_right_is_the_value():
+    t = sp.Symbol("t", positive=True)
+    assert lambdify(t, QUEUE.renewal(t), None)([0]) == lambdify(t, QUEUE.renewal(t))(0) == 1
+    with pytest.raises(InputError, match="t > 0"):
+        lambdify(t, Finite({0: 0.5, 1: 0.5}).pmf(t))(0)
+
+
+def test_an_infinite_moment_stays_infinite_when_the_numbers_come_late():
+    assert lambdify([x, y], MG1(x, Lomax(y)).waiting_time.var())(0.5, 2.5) == mpmath.inf
+    assert lambdify(x, sp.sqrt(2) - sp.pi * x)(sp.oo) == mpmath.ninf
+
+
 def test_two_integers_give_no_double(assert_digits):
     assert_digits(lambdify([x, y], x / y, 50)(1, 3), "1/3", 50)
 
@@ -104,7 +128,7 @@ def test_roots_and_integrals(assert_digits):
         (lambda: lambdify(x, x)(1, 2), "one value for each"),
         (lambda: lambdify([x, x], x), "distinct symbols"),
         (lambda: lambdify(x, x, assume=x < 1)(2), "x < 1"),
-        (lambda: lambdify(x, sp.sqrt(sp.Symbol("x", positive=True) ** 2))(-1), "x > 0"),
+        (lambda: lambdify(x, sp.sqrt(sp.Symbol("x", positive=True) ** 2))(-1), "x >= 0"),
         (lambda: enclose(sp.sqrt(-2)), "real"),
     ],
 )

@@ -93,7 +93,7 @@ def test_far_points_need_no_huge_rationals(assert_digits):
 
 
 @pytest.mark.parametrize(
-    "tenth", [0.1, np.float32(0.1), np.float64(0.1), Decimal("0.1"), Fraction(1, 10), sp.Float(0.1)]
+    "tenth", [0.1, np.float32(0.1), np.float64(0.1), Decimal("0.1"), Fraction(1, 10), "1e-1", "1/10", sp.Float(0.1)]
 )
 def test_a_float_means_the_decimal_that_it_prints_as(tenth):
     assert Exponential(tenth).rate == sp.Rational(1, 10)
@@ -108,7 +108,7 @@ def test_a_float_means_the_decimal_that_it_prints_as(tenth):
         (lambda: Exponential(1j), "rate must be real"),
         (lambda: Exponential(mean=0), "mean must be positive"),
         (lambda: Exponential(rate=1, mean=1), "not both"),
-        (lambda: Exponential("1"), "parse"),
+        (lambda: Exponential("mu"), "parse"),
         (lambda: Erlang(2.5, mean=1), "k must be a whole number"),
         (lambda: Erlang(0, mean=1), "k must be positive"),
         (lambda: HyperExponential([0.5, 0.4], [1, 2]), "must sum to 1, got 9/10"),
