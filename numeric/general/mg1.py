@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 
 from symqueue.numeric.balls import Real, sign
 from symqueue.numeric.general import roots
+from symqueue.numeric.general.quantiles import polished_quantile
 from symqueue.numeric.general.reading import as_time, queue_of
 from symqueue.numeric.general.renewal import Excess, RenewalAt
 from symqueue.numeric.general.service import log2_above
@@ -17,7 +18,7 @@ from symqueue.numeric.program import real_of
 from symqueue.numeric.solvers import solves
 from symqueue.symbolic.distribution import Distribution, Quantity
 from symqueue.symbolic.errors import InputError, PrecisionError, shown
-from symqueue.symbolic.law_measures import Pdf, Sf
+from symqueue.symbolic.law_measures import Pdf, Quantile, Sf
 from symqueue.symbolic.mg1 import MG1
 from symqueue.symbolic.mg1.renewal import DecayRate, Renewal
 from symqueue.symbolic.mg1.waiting_time import WaitingTime
@@ -101,3 +102,6 @@ def _refuse_if_too_deep(renewal: RenewalAt) -> None:
             f"this heavy tail has up to {zeros * 3 // 10} leading zeros, and each costs a digit of quadrature; "
             "ask for that many digits to have it, in minutes or more"
         )
+
+
+solves(Quantile, WaitingTime)(unless_phase_type(polished_quantile))

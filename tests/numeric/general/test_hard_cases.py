@@ -67,3 +67,9 @@ def test_a_huge_gamma_shape_costs_no_exact_powers(assert_digits):
         shape, theta, load = map(mpmath.mpf, ("1000000.3", "0.3", "0.7"))
         expected = (1 - load) * theta / (theta - load * (1 - (1 + theta / shape) ** -shape))
     assert_digits(evaluate(queue.waiting_time.lst(0.3), 20), expected, 20)
+
+
+def test_a_quantile_of_a_heavy_tailed_wait_inverts_its_tail(assert_digits):
+    wait = MG1(1, Weibull(0.5, scale=0.25)).waiting_time
+    point = sp.Rational(mpmath.nstr(evaluate(wait.quantile(0.875), 10), 14))
+    assert_digits(evaluate(wait.sf(point), 10), mpmath.mpf(1) / 8, 9)
