@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from fractions import Fraction
+from typing import Any
 
 
 class SymqueueError(Exception):
@@ -31,8 +33,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {by_lower_case[near[0]]}?" if near else ""
 
 
-def shown(value: object, width: int = 80) -> str:
+def shown(value: Any, width: int = 80) -> str:
     """A value as it goes into a one-line message."""
+    if getattr(value, "is_Rational", False) is True:  # complaints are worded in advance, and SymPy's printer is slow
+        value = Fraction(value.p, value.q)
     try:
         text = " ".join((repr(value) if isinstance(value, str) else str(value)).split())
     except ValueError:  # Python declines to print integers of thousands of digits

@@ -19,7 +19,7 @@ def derive() -> Derivation:
         "lee-bae",
         "Approximation on the distribution of the overshoot by the property of Erlang distribution",
         "S.-G. Lee and J. Bae, Approximation on the distribution of the overshoot by the property of Erlang "
-        "distribution in the M/En/1 queue, Korean Journal of Applied Statistics",
+        "distribution in the M/En/1 queue",
     )
     for part in (exact_law, limit_law, origin, stages, approximations, remarks):
         part.add_claims(derivation)
