@@ -6,7 +6,8 @@ import platform
 
 import click
 
-PARTS = ("peers", "hard", "commands", "growth", "limits")
+# A child process inherits its parent's peak memory, so the parts that import the peers come last.
+PARTS = ("commands", "growth", "limits", "peers", "hard")
 
 
 @click.command()
@@ -16,7 +17,7 @@ def main(parts: tuple[str, ...]) -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"  # before NumPy is imported
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for part in parts or PARTS:
+    for part in sorted(parts or PARTS, key=PARTS.index):
         print(f"\n## {part}\n", flush=True)
         importlib.import_module(f"benchmarks.{part}").report()
 

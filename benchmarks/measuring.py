@@ -18,7 +18,7 @@ _FEWEST_REPEATS, _MOST_REPEATS = 3, 41
 
 def nudged(load: float, repeat: int) -> float:
     """A load that no earlier repeat had, so that no cache answers."""
-    return round(load - repeat * 1e-5, 10)
+    return round(load - repeat * 1e-7, 10)
 
 
 def median_times(calls: Sequence[Callable[[int], Any]]) -> list[float]:

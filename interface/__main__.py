@@ -1,6 +1,18 @@
+"""The `symqueue` program."""
+
+import gc
 import sys
 
 from symqueue.cli import main
 
+
+def launch() -> None:
+    # Importing SymPy makes many lasting objects. Searching them for cycles, then and at exit, slows a short command.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
+
+
 if __name__ == "__main__":
-    sys.exit(main())
+    launch()

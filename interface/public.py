@@ -6,21 +6,14 @@ from symqueue.derivations.cells import Cell, Misprint, Noise, Reproduced
 from symqueue.derivations.check import CheckResult, check
 from symqueue.derivations.derivation import Curve, Derivation
 from symqueue.derivations.papers import paper
+from symqueue.models import *
 from symqueue.numeric.evaluation import Enclosure, enclose, evaluate, lambdify
 from symqueue.numeric.simulation import simulate
 from symqueue.numeric.statistics import Estimate, Sample
 from symqueue.parsing import parse
 from symqueue.reports import Report, verify
-from symqueue.symbolic.calculus import *
-from symqueue.symbolic.continuous import *
 from symqueue.symbolic.distribution import Distribution
 from symqueue.symbolic.errors import InputError, NoMethodError, PrecisionError, SymqueueError, UndefinedError
-from symqueue.symbolic.ggs import *
-from symqueue.symbolic.impatient import *
-from symqueue.symbolic.laws import *
-from symqueue.symbolic.mg1 import *
-from symqueue.symbolic.retrial import *
-from symqueue.symbolic.vacation import *
 from symqueue.tables import *
 
 __all__ = sorted(name for name in dir() if not name.startswith("_"))

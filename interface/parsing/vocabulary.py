@@ -35,12 +35,8 @@ def callables() -> dict[str, Callable[..., Any]]:
     plain |= {"sqrt": (sp.sqrt, range(1, 2)), "abs": (sp.Abs, range(1, 2)), "log": (sp.log, range(1, 3))}
     plain |= {"min": (sp.Min, range(1, 50)), "max": (sp.Max, range(1, 50))}
     plain |= {alias: plain[name] for alias, name in _ALIASES.items()}
-    public = vars(importlib.import_module("symqueue.public"))
-    classes = {
-        name: value
-        for name, value in public.items()
-        if isinstance(value, type) and issubclass(value, Parametric) and name != "Distribution"
-    }
+    exported = vars(importlib.import_module("symqueue.models")).items()
+    classes = {name: value for name, value in exported if isinstance(value, type) and issubclass(value, Parametric)}
     return {**{name: partial(_function, name, *entry) for name, entry in plain.items()}, **classes}
 
 
