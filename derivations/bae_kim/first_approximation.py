@@ -16,7 +16,6 @@ from symqueue.derivations.mg1_theory.laplace import (
     laplace,
     n,
     solution_transform,
-    solved,
     total,
     without_empty_integrals,
 )
@@ -40,6 +39,7 @@ from symqueue.derivations.mg1_theory.notation import (
     x,
     y,
 )
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.law_measures import Lst, Moment
 from symqueue.symbolic.laws import Deterministic, HyperExponential

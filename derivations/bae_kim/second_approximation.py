@@ -11,7 +11,6 @@ from symqueue.derivations.mg1_theory.inversion import in_terms_of_renewal, inver
 from symqueue.derivations.mg1_theory.laplace import (
     laplace,
     solution_transform,
-    solved,
     total,
     without_empty_integrals,
 )
@@ -34,6 +33,7 @@ from symqueue.derivations.mg1_theory.notation import (
     x,
     y,
 )
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 
 f = sp.Function("f")

@@ -7,8 +7,9 @@ import sympy as sp
 from symqueue.derivations.derivation import Derivation
 from symqueue.derivations.lee_bae.limit_law import PRINTED_MEAN, limit_mean
 from symqueue.derivations.lee_bae.origin import G1, G2, moment_derivative
-from symqueue.derivations.mg1_theory.laplace import solved, total
+from symqueue.derivations.mg1_theory.laplace import total
 from symqueue.derivations.mg1_theory.notation import QUEUE, G, K, S, delta, m, nu, with_model_decay, y
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.law_measures import Cdf, Moment
 from symqueue.symbolic.laws import Erlang, General

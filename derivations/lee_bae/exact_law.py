@@ -15,7 +15,6 @@ from symqueue.derivations.mg1_theory.laplace import (
     RENEWAL_SERIES,
     laplace,
     solution_transform,
-    solved,
     without_empty_integrals,
 )
 from symqueue.derivations.mg1_theory.notation import (
@@ -38,6 +37,7 @@ from symqueue.derivations.mg1_theory.notation import (
     x,
     y,
 )
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.laws import Exponential, HyperExponential
 from symqueue.symbolic.mg1 import MG1

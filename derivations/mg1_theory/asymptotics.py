@@ -4,8 +4,9 @@ from functools import cache
 
 import sympy as sp
 
-from symqueue.derivations.mg1_theory.laplace import solved, total
+from symqueue.derivations.mg1_theory.laplace import total
 from symqueue.derivations.mg1_theory.notation import G, G_e, S, delta, nu, rho, theta, x, y
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.calculus.series import series_of
 from symqueue.symbolic.law_measures import Lst

@@ -2,8 +2,9 @@
 
 import sympy as sp
 
-from symqueue.derivations.mg1_theory.laplace import laplace, renewal_transform, solved
+from symqueue.derivations.mg1_theory.laplace import laplace, renewal_transform
 from symqueue.derivations.mg1_theory.notation import H, S, theta, u
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import factors, normal, tidy
 from symqueue.symbolic.calculus.series import series_of
 from symqueue.symbolic.law_measures import Lst

@@ -10,10 +10,10 @@ from typing import Any
 import sympy as sp
 
 from symqueue.derivations.mg1_theory.notation import Fold, G_e, H, Star, rho, theta, x
+from symqueue.derivations.solving import solved
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.calculus.series import series_of
 from symqueue.symbolic.law_measures import Cdf, Lst
-from symqueue.symbolic.measure import Measure
 
 Known = Mapping[Any, Callable[[sp.Expr], sp.Expr]]
 """The transform of each unknown function."""
@@ -38,15 +38,6 @@ def total(function: sp.Expr, time: sp.Symbol, known: Known | None = None) -> sp.
     """∫ function d(time) over the half line, where that converges: the transform at its removable point 0."""
     small = sp.Dummy(positive=True)
     return tidy(series_of(laplace(function, time, known, small), small).regular()[0])
-
-
-def solved(equations: Any, *unknowns: sp.Symbol) -> Any:
-    """The one solution of linear equations, each given as an expression that is 0."""
-    system = sp.Tuple(*equations) if isinstance(equations, list) else sp.Tuple(equations)
-    masks = {node: sp.Dummy() for node in system.atoms(Measure, sp.Integral)}
-    (solution,) = sp.solve(list(system.xreplace(masks)), unknowns, dict=True, simplify=False, check=False)
-    values = [solution[unknown].xreplace({mask: node for node, mask in masks.items()}) for unknown in unknowns]
-    return values if len(values) > 1 else values[0]
 
 
 def solution_transform(equation: sp.Eq, unknown: Any, known: Known | None = None) -> sp.Expr:

@@ -3,8 +3,9 @@
 import sympy as sp
 
 from symqueue.derivations.derivation import Derivation, Points
+from symqueue.derivations.solving import solved
 from symqueue.derivations.sung_chae.flows import ALL_FAIL, BUSY_PROBABILITY
-from symqueue.derivations.sung_chae.notation import L_B, K, gamma, lam, mu, n, queue, solved
+from symqueue.derivations.sung_chae.notation import L_B, K, gamma, lam, mu, n, queue
 from symqueue.symbolic.algebra import tidy
 
 x = sp.Symbol("alpha", positive=True)

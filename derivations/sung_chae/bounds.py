@@ -3,10 +3,11 @@
 import sympy as sp
 
 from symqueue.derivations.derivation import Derivation
+from symqueue.derivations.solving import solved
 from symqueue.derivations.sung_chae import one_retrial
 from symqueue.derivations.sung_chae.approximations import POLYNOMIAL, x
 from symqueue.derivations.sung_chae.flows import ALL_FAIL, BUSY_PROBABILITY
-from symqueue.derivations.sung_chae.notation import L_I, P_I, K, gamma, lam, mu, queue, rho, solved
+from symqueue.derivations.sung_chae.notation import L_I, P_I, K, gamma, lam, mu, queue, rho
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.retrial import RetrialQueue
 

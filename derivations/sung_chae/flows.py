@@ -5,7 +5,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from symqueue.derivations.derivation import Derivation, Points
-from symqueue.derivations.sung_chae.notation import L_B, L_I, P_B, P_I, K, gamma, lam, mu, queue, solved
+from symqueue.derivations.solving import solved
+from symqueue.derivations.sung_chae.notation import L_B, L_I, P_B, P_I, K, gamma, lam, mu, queue
 from symqueue.symbolic.algebra import tidy
 
 M = sp.Symbol("M")

@@ -3,7 +3,8 @@
 import sympy as sp
 
 from symqueue.derivations.derivation import Derivation, Points
-from symqueue.derivations.sung_chae.notation import L_B, L_I, P_B, P_I, gamma, lam, mu, n, queue, solved
+from symqueue.derivations.solving import solved
+from symqueue.derivations.sung_chae.notation import L_B, L_I, P_B, P_I, gamma, lam, mu, n, queue
 from symqueue.symbolic.algebra import tidy
 
 z = sp.Symbol("z", positive=True)

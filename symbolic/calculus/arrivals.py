@@ -6,7 +6,7 @@ from typing import Any, Self
 import sympy as sp
 
 from symqueue.symbolic.calculus.arguments import law_of, number_or_law, positive_mean, whole_valued
-from symqueue.symbolic.calculus.combinations import RandomSum, Support, is_zero
+from symqueue.symbolic.calculus.combinations import RandomSum, Support, is_always_zero
 from symqueue.symbolic.calculus.series import Series, series_of
 from symqueue.symbolic.calculus.time import Time, as_time
 from symqueue.symbolic.calculus.transform import Generating, Kind
@@ -51,7 +51,7 @@ class ArrivalsDuring(TransformLaw):
 
     def _support(self) -> Support:
         time, period, batch = self.args
-        if is_zero(period):
+        if is_always_zero(period):
             return sp.S.Zero, sp.S.Zero
         if time._kind is not Generating:
             return sp.S.Zero, sp.oo

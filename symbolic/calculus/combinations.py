@@ -143,6 +143,6 @@ class FromPGF(TransformLaw):
         return [("", self.args[0].expr), ("", self.args[0].variables[0])]
 
 
-def is_zero(law: Distribution) -> bool:
+def is_always_zero(law: Distribution) -> bool:
     """Whether the law is known to take no value but 0."""
     return bool(Moment(law, 1) == 0)

@@ -10,7 +10,7 @@ from sympy.core.symbol import Str
 from symqueue.symbolic.calculus import BusyPeriod, ContinuousTime, SlottedTime
 from symqueue.symbolic.calculus.arguments import finite_mean, law_of, number_or_law, whole_valued
 from symqueue.symbolic.calculus.arrivals import stable_queue
-from symqueue.symbolic.calculus.combinations import is_zero
+from symqueue.symbolic.calculus.combinations import is_always_zero
 from symqueue.symbolic.calculus.time import Time
 from symqueue.symbolic.calculus.transform import Generating, released, tail_series
 from symqueue.symbolic.conditions import Requirement
@@ -141,7 +141,7 @@ class LimitedVacations(Decomposable):
 
     @cached_property
     def _takes_vacations(self) -> bool:
-        return not is_zero(self.vacation) and (self._limit is None or not is_zero(self._limit))
+        return not is_always_zero(self.vacation) and (self._limit is None or not is_always_zero(self._limit))
 
     def _all_taken(self, mark: sp.Expr) -> sp.Expr:
         """L(mark)."""
