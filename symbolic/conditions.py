@@ -58,8 +58,16 @@ def undecided(requirements: Iterable[Requirement]) -> Conditions:
         if condition is False or condition is sp.false:
             raise InputError(complaint)
         if condition is not True and condition is not sp.true:
-            left.extend(sp.And.make_args(condition))
+            left.extend(conjuncts(condition))
     return merged(left)
+
+
+def conjuncts(condition: Boolean) -> list[Boolean]:
+    """The parts of an `And`, lower bounds first. SymPy gives them as a set, whose order changes from run to run."""
+    parts = (
+        sorted(sp.And.make_args(condition), key=sp.default_sort_key) if isinstance(condition, sp.And) else [condition]
+    )
+    return sorted(parts, key=lambda part: not (hasattr(part, "lts") and part.lts.is_Number))
 
 
 def merged(*groups: Iterable[Boolean]) -> Conditions:

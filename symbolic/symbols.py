@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symqueue.symbolic.conditions import Conditions, merged
+from symqueue.symbolic.conditions import Conditions, conjuncts, merged
 from symqueue.symbolic.errors import InputError, shown
 from symqueue.symbolic.exact import without_floats
 
@@ -53,5 +53,5 @@ def as_conditions(assume: Any) -> Conditions:
         if not isinstance(condition, Boolean) or condition.is_Symbol or condition.has(sp.AppliedPredicate):
             hint = "; parse(text) reads text" if isinstance(condition, str) else ""
             raise InputError(f"each assumption must be a relation such as x < 1, got {shown(condition)}{hint}")
-        found.extend(map(without_floats, sp.And.make_args(condition)))
+        found.extend(map(without_floats, conjuncts(condition)))
     return merged(found)

@@ -82,6 +82,11 @@ def test_a_counterexample_is_data_and_lies_inside_the_conditions():
     assert float(result.sides[1]) == pytest.approx(point[lam] / (point[mu] - point[lam]))
 
 
+def test_the_parts_of_a_condition_keep_one_order():
+    result = checked("a*b < 2", "0 < a < 1 and 0 < b < 2")
+    assert str(result).endswith("given a > 0, b > 0, a < 1, b < 2")
+
+
 def test_supported_where_the_numbers_agree_and_algebra_does_not_close_it():
     queue = MG1(0.5, Erlang(3, mean=1))
     result = check(queue.renewal(x), MG1(0.5, PhaseType([1, 0, 0], [[-3, 3, 0], [0, -3, 3], [0, 0, -3]])).renewal(x))
