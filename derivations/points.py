@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain, islice, pairwise
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 from sympy.core.relational import Relational
 
 from symqueue.derivations.region import Case, by_sign, cases, free_symbols
@@ -14,7 +14,7 @@ from symqueue.derivations.statement import Statement
 from symqueue.numeric.balls import from_rational
 from symqueue.numeric.precision import working
 from symqueue.numeric.program import Point, as_substitution
-from symqueue.symbolic.algebra import RationalForm
+from symqueue.symbolic.algebra import RationalForm, in_one_generator
 from symqueue.symbolic.atoms import OutOfReach
 from symqueue.symbolic.errors import InputError
 from symqueue.symbolic.growth import substituted
@@ -122,7 +122,7 @@ def _real_roots(expression: sp.Expr, others: dict[sp.Symbol, sp.Expr], symbol: s
     product = form.numerator * form.denominator
     for factor, _ in product.factor()[1] if len(product) < 2000 and product.total_degree() <= 200 else ():
         if factor.degrees()[index] == sum(factor.degrees()):
-            line = sum((c * fmpq_poly([0, 1]) ** int(powers[index]) for powers, c in factor.terms()), fmpq_poly())
+            line = in_one_generator(factor, index)
             with working(400):
                 near = [root.real.mid().fmpq() for root, _ in line.complex_roots() if root.imag.is_zero()]
             roots += [-line[0] / line[1]] if line.degree() == 1 else near

@@ -3,12 +3,12 @@
 from enum import Enum
 
 import sympy as sp
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq_mpoly
 
 from symqueue.numeric.balls import Undecided, as_real, sign
 from symqueue.numeric.precision import working
 from symqueue.numeric.program import value_of
-from symqueue.symbolic.algebra import RationalForm
+from symqueue.symbolic.algebra import RationalForm, in_one_generator
 from symqueue.symbolic.atoms import OutOfReach
 from symqueue.symbolic.errors import SymqueueError
 
@@ -144,7 +144,7 @@ class _Polynomials:
         """A polynomial in one generator keeps its sign if it has no root in that generator's range."""
         if len(used) != 1 or factor.total_degree() > 300:
             return Sign.REAL
-        polynomial = sum((c * fmpq_poly([0, 1]) ** int(powers[used[0]]) for powers, c in factor.terms()), fmpq_poly())
+        polynomial = in_one_generator(factor, used[0])
         only_positive = self._signs[used[0]] is Sign.POSITIVE
         with working(64):
             for root, _ in polynomial.complex_roots():

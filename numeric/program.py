@@ -118,7 +118,8 @@ def value_of(expression: sp.Expr) -> Number:
 
 
 def real_of(expression: sp.Expr) -> Real:
-    return as_real(value_of(expression), shown(expression) if not expression.is_Rational else "")
+    value = value_of(expression)
+    return as_real(value, shown(expression)) if isinstance(value, acb) else value
 
 
 compiled = lru_cache(maxsize=256)(Program)

@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from math import comb, prod
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symqueue.symbolic.atoms import Atomiser, Factors, OutOfReach, Term
 
@@ -141,6 +141,11 @@ def tidy(expression: sp.Expr) -> sp.Expr:
 
 def _is_difference(polynomial: sp.Expr) -> bool:
     return len({term.could_extract_minus_sign() for term in sp.Add.make_args(polynomial)}) == 2
+
+
+def in_one_generator(polynomial: fmpq_mpoly, index: int) -> fmpq_poly:
+    """A polynomial that holds only generator number `index`, as one in a single variable."""
+    return sum((c * fmpq_poly([0, 1]) ** int(powers[index]) for powers, c in polynomial.terms()), fmpq_poly())
 
 
 def _rational(number: fmpq) -> sp.Rational:

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.conditions import Requirement, integer, nonnegative
-from symqueue.symbolic.errors import InputError, shown
+from symqueue.symbolic.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.exact import exact, real, whole
 from symqueue.symbolic.law_measures import Cdf, FactorialMoment, Lst, Moment, Pdf, Pgf, Pmf, Quantile, Sf
 from symqueue.symbolic.measure import Measure
@@ -178,6 +178,13 @@ class Distribution(Parametric):
     def _phases(self) -> Phases | None:
         """A phase-type representation with no idle phase, if the law has one."""
         return None
+
+    def _phases_within_limit(self) -> Phases | None:
+        """Like `_phases`, but None for a law with too many, where another method may still serve."""
+        try:
+            return self._phases()
+        except PrecisionError:
+            return None
 
     def _atoms(self) -> dict[sp.Expr, sp.Expr] | None:
         """The probability of each value, if there are finitely many."""

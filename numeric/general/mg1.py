@@ -28,10 +28,7 @@ _BITS_WORTH_A_TRY = 200
 
 def is_phase_type(law: Distribution) -> bool:
     """Whether the matrix methods take this law."""
-    try:
-        return law._phases() is not None
-    except PrecisionError:  # too many phases for them
-        return False
+    return law._phases_within_limit() is not None
 
 
 def unless_phase_type(solver: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symqueue.symbolic.algebra import tidy
 from symqueue.symbolic.errors import InputError, shown
-from symqueue.symbolic.ggs.routes import Route, is_constant, phases_of
+from symqueue.symbolic.ggs.routes import Route, is_constant
 from symqueue.symbolic.law_measures import Lst
 from symqueue.symbolic.measure import Measure
 
@@ -99,7 +99,7 @@ def _for_constant_gaps(queue: Any) -> sp.Expr:
 
 def _for_two_phases(queue: Any, capacity: sp.Expr) -> sp.Expr | None:
     """A*(δ) = 1 - δ/(sμ) is a quadratic equation once the root 0 is divided out."""
-    phases = phases_of(queue.interarrival)
+    phases = queue.interarrival._phases_within_limit()
     if phases is None or phases.size != 2:
         return None
     a, b, c, d = (phases.generator.get((i, j), 0) for i in (0, 1) for j in (0, 1))

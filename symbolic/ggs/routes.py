@@ -6,9 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symqueue.symbolic.distribution import Distribution
-from symqueue.symbolic.errors import PrecisionError
 from symqueue.symbolic.mg1.two_exponentials import is_exponential
-from symqueue.symbolic.phases import Phases
 
 
 class Route(Enum):
@@ -23,7 +21,7 @@ class Route(Enum):
 
 def route_of(queue: Any) -> Route:
     laws = queue.interarrival, queue.service
-    phases = [phases_of(law) for law in laws]
+    phases = [law._phases_within_limit() for law in laws]
     route = _by_memory(queue, *(found is not None and found.size == 1 for found in phases))
     if route is not Route.NONE:
         return route
@@ -35,13 +33,6 @@ def route_of(queue: Any) -> Route:
         return Route.NONE
     # Recognising an exponential law in disguise takes algebra, so it comes last.
     return _by_memory(queue, *map(is_exponential, laws))
-
-
-def phases_of(law: Distribution) -> Phases | None:
-    try:
-        return law._phases()
-    except PrecisionError:  # too many phases, but the transform may still serve
-        return None
 
 
 def is_constant(law: Distribution) -> bool:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symqueue.symbolic.algebra import is_zero, tidy
-from symqueue.symbolic.errors import PrecisionError
 from symqueue.symbolic.measure import Differentiable, Measure, derivative_at
 from symqueue.symbolic.mg1 import origin
 from symqueue.symbolic.phases import spectral_terms
@@ -23,10 +22,7 @@ class SmallForm(NamedTuple):
 
 
 def small_form(queue: Any) -> SmallForm | None:
-    try:
-        phases = queue.service._phases()
-    except PrecisionError:  # too many phases, so certainly more than two
-        return None
+    phases = queue.service._phases_within_limit()
     if phases is None or phases.size > 2 or any(entry.has(Measure) for entry in queue.args):
         return None
     parameters = (queue.arrival_rate, *phases.initial, *phases.generator.values())
