@@ -7,8 +7,11 @@ import numpy as np
 from symqueue.numeric.simulation.mg1 import single_server_waits
 from symqueue.numeric.simulation.runs import Run, draw, estimates, samples
 from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
+from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.ggs import GIGs
+from symqueue.symbolic.models.ggs.model import traffic_of
+from symqueue.symbolic.models.ggs.variants import Variant
 from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
 
 _CHUNK = 2**14
@@ -33,6 +36,8 @@ def _many_server_waits(services: np.ndarray, gaps: np.ndarray, servers: int) -> 
 
 @samples(WaitingTime)
 def _waits(wait: WaitingTime, size: int, generator: np.random.Generator) -> np.ndarray:
+    if isinstance(traffic_of(wait.model).route, Variant):
+        raise NoMethodError(f"there is no way to simulate {shown(wait, 160)}")
     queue, servers = wait.model, int(wait.model.servers)
     count = size + size // 10 + _WARM_UP_PER_SERVER * servers  # the first customers let the queue fill
     gaps, services = (draw(law, count, generator) for law in (queue.interarrival, queue.service))

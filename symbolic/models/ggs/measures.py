@@ -37,6 +37,17 @@ class DelayProbability(Measure):
         return rf"\Pr\left(W_{{{printer._print(self.subject)}}} > 0\right)"
 
 
+class LossProbability(Measure):
+    """`LossProbability(queue)` is the share of arrivals that are never served."""
+
+    _method = "loss_probability"
+    is_nonnegative = True
+
+    @classmethod
+    def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:
+        return sp.S.Zero if queue._is_plain else None
+
+
 def erlang_c(servers: sp.Expr, offered: sp.Expr) -> sp.Expr | None:
     """Erlang's delay formula, or None where it would be too long to be of use."""
     if not servers.is_Integer:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
 import sympy as sp
@@ -14,8 +15,11 @@ from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.models.ggs.approximate_wait import ApproximateWait, Approximation
-from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability
+from symqueue.symbolic.models.ggs.counts import NumberFound, NumberInQueue, NumberInSystem
+from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability, LossProbability
 from symqueue.symbolic.models.ggs.routes import Route, route_of
+from symqueue.symbolic.models.ggs.sojourn_time import SojournTime
+from symqueue.symbolic.models.ggs.variants import Variant, variant_of
 from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
 from symqueue.symbolic.models.mg1 import MG1
 
@@ -25,13 +29,30 @@ MAX_SERVERS = 100_000
 class GIGs(Parametric):
     """Independent `interarrival` and `service` times, equal `servers`, one line, first come first served.
 
+    An arrival that finds `capacity` customers, those in service included, is lost. With a law of `patience`, a customer
+    gives up if service has not begun by then. With a `population`, each idle source calls after an `interarrival` time.
+
     The measures are exact for M/G/1, M/D/s, GI/M/s and PH/PH/s. `approximate_wait` and `simulate` take any laws.
     """
 
-    _keywords = ("servers",)
-
-    def __new__(cls, interarrival: Distribution, service: Distribution, servers: Any = 1) -> Self:
-        return cls._build(as_law(interarrival, "interarrival"), as_law(service, "service"), real(servers, "servers"))
+    def __new__(
+        cls,
+        interarrival: Distribution,
+        service: Distribution,
+        servers: Any = 1,
+        capacity: Any = sp.oo,
+        patience: Distribution | None = None,
+        population: Any = sp.oo,
+    ) -> Self:
+        laws = as_law(interarrival, "interarrival"), as_law(service, "service")
+        limits = [
+            real(capacity, "capacity", infinite=True),
+            sp.oo if patience is None or patience is sp.oo else as_law(patience, "patience"),
+            real(population, "population", infinite=True),
+        ]
+        while limits and limits[-1] is sp.oo:
+            limits.pop()
+        return cls._build(*laws, real(servers, "servers", infinite=True), *limits)
 
     @property
     def interarrival(self) -> Distribution:
@@ -49,9 +70,45 @@ class GIGs(Parametric):
         return self.args[2]
 
     @property
+    def capacity(self) -> sp.Expr:
+        """K, the most customers that the system holds, those in service included."""
+        return self._limits["capacity"]
+
+    @property
+    def patience(self) -> Distribution | None:
+        """The law of the longest time that a customer will wait, or None if nobody gives up."""
+        law = self._limits["patience"]
+        return None if law is sp.oo else law
+
+    @property
+    def population(self) -> sp.Expr:
+        """N, the number of sources."""
+        return self._limits["population"]
+
+    @property
     def load(self) -> sp.Expr:
-        """ρ = λ/(sμ), the share of the time that a server is busy."""
+        """ρ = λ/(sμ). Where nobody is lost, it is the share of the time that a server is busy."""
         return self._result(self._load)
+
+    @property
+    def number_in_system(self) -> Distribution:
+        """The customers who wait or are in service at an arbitrary time."""
+        return NumberInSystem(self)
+
+    @property
+    def number_in_queue(self) -> Distribution:
+        """The customers who wait at an arbitrary time."""
+        return NumberInQueue(self)
+
+    @property
+    def number_found(self) -> Distribution:
+        """The customers in the system as an arrival finds them, whether it is admitted or not."""
+        return NumberFound(self)
+
+    @property
+    def sojourn_time(self) -> Distribution:
+        """An admitted customer's time in the system."""
+        return SojournTime(self)
 
     @property
     def waiting_time(self) -> Distribution:
@@ -62,8 +119,13 @@ class GIGs(Parametric):
         """The probability that an arriving customer finds all servers busy."""
         return self._result(DelayProbability(self))
 
+    def loss_probability(self) -> sp.Expr:
+        """The share of arrivals that are never served."""
+        return self._result(LossProbability(self))
+
     def decay_rate(self) -> sp.Expr:
         """δ > 0 with A*(δ) S*(-δ/s) = 1, for interarrival times A and services S. P(W > x) falls as exp(-δx)."""
+        self._require_plain("decay_rate")
         return self._result(DecayRate(self))
 
     def approximate_wait(self, name: str = "recommended", *, strict: bool = True) -> sp.Expr:
@@ -75,8 +137,35 @@ class GIGs(Parametric):
         """
         if not isinstance(strict, bool):
             raise InputError(f"strict must be True or False, got {shown(strict)}")
+        self._require_plain("approximate_wait")
         approximation = Approximation(self, name)
         return self._result(ApproximateWait(approximation) if strict else approximation.formula())
+
+    def _require_plain(self, measure: str) -> None:
+        if not self._is_plain:
+            raise InputError(
+                f"{measure} is for a queue with finitely many servers and no capacity, patience or population, "
+                f"got {shown(self, 160)}"
+            )
+
+    @cached_property
+    def _limits(self) -> dict[str, Any]:
+        """Each is `oo` where there is none. Those at the end are left out of `args`."""
+        return dict(zip_longest(("capacity", "patience", "population"), self.args[3:], fillvalue=sp.oo))
+
+    def _printed_arguments(self) -> list[tuple[str, Any]]:
+        limits = [(name, limit) for name, limit in self._limits.items() if limit is not sp.oo]
+        return [("", self.interarrival), ("", self.service), ("servers", self.servers), *limits]
+
+    @property
+    def _is_plain(self) -> bool:
+        return len(self.args) == 3 and self.servers is not sp.oo
+
+    @cached_property
+    def _sees_time_averages(self) -> bool:
+        """Whether the arrivals are a Poisson process."""
+        phases = self.interarrival._phases_within_limit()
+        return self.population is sp.oo and phases is not None and phases.size == 1
 
     @cached_property
     def _mean_gap(self) -> sp.Expr:
@@ -91,8 +180,8 @@ class GIGs(Parametric):
         return self._mean_service / (self.servers * self._mean_gap)
 
     @cached_property
-    def _route(self) -> Route:
-        return route_of(self)
+    def _route(self) -> Route | Variant:
+        return route_of(self) if self._is_plain else variant_of(self)
 
     @property
     def _both_phases(self) -> list[Phases]:
@@ -104,19 +193,28 @@ class GIGs(Parametric):
         return MG1(1 / self._mean_gap, self.service)
 
     def _requirements(self) -> Iterator[Requirement]:
-        if not (self.servers.is_Integer and self.servers.p > 0):
-            yield integer(self.servers, "servers")
-            yield positive(self.servers, "servers")
-        elif self.servers.p > MAX_SERVERS:
+        for name in ("servers", "capacity", "population"):
+            yield from _counting(getattr(self, name), name)
+        if self.servers.is_Integer and self.servers.p > MAX_SERVERS:
             yield Requirement(False, f"servers is past the limit of {MAX_SERVERS}, got {shown(self.servers)}")
+        if self.capacity is not sp.oo:
+            sizes = f"got capacity {shown(self.capacity)} and {shown(self.servers)} servers"
+            complaint = f"capacity counts those in service too, so it must be at least the number of servers, {sizes}"
+            yield Requirement(self.servers is not sp.oo and self.capacity >= self.servers, complaint)
         means = self._mean_gap, self._mean_service
         for name, law, mean in zip(("interarrival", "service"), self.args, means, strict=False):
             if mean == 0 or mean is sp.oo:
                 yield Requirement(False, f"the mean of {name} must be positive and finite, got {mean}")
             if law._discrete and not mean.is_Rational:
                 yield positive(mean, f"the mean of {name}")
-        if not (self._load.is_Rational and self._load.p < self._load.q):
+        if self._is_plain and not (self._load.is_Rational and self._load.p < self._load.q):
             yield stable(self._load, "a GIGs queue")
+
+
+def _counting(value: sp.Expr, name: str) -> Iterator[Requirement]:
+    if value is not sp.oo and not (value.is_Integer and value.p > 0):
+        yield integer(value, name)
+        yield positive(value, name)
 
 
 class Traffic(NamedTuple):
@@ -125,7 +223,7 @@ class Traffic(NamedTuple):
     mean_gap: sp.Expr
     mean_service: sp.Expr
     load: sp.Expr
-    route: Route
+    route: Route | Variant
 
 
 def traffic_of(queue: GIGs) -> Traffic:

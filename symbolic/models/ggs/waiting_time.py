@@ -25,6 +25,10 @@ class WaitingTime(Quantity):
         return self.model._route in (Route.MMS, Route.GIMS)
 
     @property
+    def _is_unknown(self) -> bool:
+        return self.model._route is Route.NONE or not self.model._is_plain
+
+    @property
     def _delay(self) -> sp.Expr:
         return DelayProbability(self.model)
 
@@ -52,7 +56,7 @@ class WaitingTime(Quantity):
         return 1 - self._delay * theta / (self._rate + theta) if self._has_exponential_tail else None
 
     def _converges(self, theta: sp.Expr) -> Boolean:
-        return theta >= 0 if self.model._route is Route.NONE else theta > -self._rate
+        return theta >= 0 if self._is_unknown else theta > -self._rate
 
     def _support(self) -> tuple[sp.Expr, sp.Expr] | None:
-        return None if self.model._route is Route.NONE else (sp.S.Zero, sp.oo)
+        return None if self._is_unknown else (sp.S.Zero, sp.oo)
