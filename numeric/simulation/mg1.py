@@ -1,11 +1,19 @@
 """M/G/1 by following the workload from one arrival to the next."""
 
+from typing import Any
+
 import numpy as np
 import sympy as sp
 
-from symqueue.numeric.simulation.runs import double, draw, samples
+from symqueue.numeric.simulation.runs import Run, double, draw, estimates, samples
+from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
+from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.core.errors import InputError, PrecisionError
+from symqueue.symbolic.laws.distribution import Quantity
+from symqueue.symbolic.models.mg1 import MG1
+from symqueue.symbolic.models.mg1.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.mg1.overshoot import Overshoot
+from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
 
 _MOST_ARRIVALS = 10**9
@@ -18,11 +26,26 @@ def single_server_waits(services: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return (walk - np.minimum.accumulate(walk))[:-1]
 
 
-@samples(WaitingTime)
-def _waits(wait: WaitingTime, size: int, generator: np.random.Generator) -> np.ndarray:
-    queue, count = wait.model, size + size // 10  # the first tenth lets the queue fill
+@samples(WaitingTime, SojournTime, NumberInSystem, NumberInQueue, NumberFound)
+def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
+    queue, count = law.model, size + size // 10  # the first tenth lets the queue fill
     gaps = generator.standard_exponential(count) / double(queue.arrival_rate)
-    return single_server_waits(draw(queue.service, count, generator), gaps)[-size:]
+    services = draw(queue.service, count, generator)
+    waits = single_server_waits(services, gaps)
+    arrivals = np.concatenate(([0.0], np.cumsum(gaps[:-1])))
+    return Visits(arrivals, waits, waits + services).observed(law, size, generator)
+
+
+@estimates(MG1, "delay_probability")
+def share_delayed(queue: Any, run: Run) -> Estimate:
+    """For any model with a `waiting_time`."""
+    return proportion_estimate(draw(queue.waiting_time, run.size, run.generator()) > 0, run.confidence)
+
+
+@estimates(MG1, "loss_probability")
+def share_never_served(queue: Any, run: Run) -> Estimate:
+    """For any model that turns nobody away: the share of the customers whose stay has no end."""
+    return proportion_estimate(~np.isfinite(draw(queue.sojourn_time, run.size, run.generator())), run.confidence)
 
 
 @samples(Overshoot)

@@ -14,7 +14,7 @@ from symqueue.symbolic.core.calculus.shapes import (
     multiplied_out,
 )
 from symqueue.symbolic.core.conditioned import without_conditions
-from symqueue.symbolic.core.growth import built, built_or_held, power, substituted
+from symqueue.symbolic.core.growth import built, built_or_held, substituted
 from symqueue.symbolic.laws import Erlang, Gamma, Poisson
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Cdf, FactorialMoment, Lst, Moment, Pgf, Pmf, Sf
@@ -29,8 +29,6 @@ def by_laws(node: sp.Expr, known: Known) -> sp.Expr | None:
         if isinstance(node, Cdf | Sf):
             tail = _tail(node.subject, node.args[1], known)
             return tail if isinstance(node, Sf) else 1 - tail
-        if isinstance(node, Pmf):
-            return _mass(node.subject, node.args[1], known)
         if isinstance(node, Lst):
             return _busy_period(node)
         if isinstance(node, sp.Sum | sp.Integral) and len(node.limits) == 1 and node.limits[0][2:] == (sp.oo,):
@@ -50,25 +48,7 @@ def _tail(law: Distribution, x: sp.Expr, known: Known) -> sp.Expr:
     if isinstance(law, Equilibrium) and not law._lattice and known(x, ">="):
         t, period = sp.Dummy("t", positive=True), law.args[0]
         return 1 - sp.Integral(without_conditions(Sf(period, t)), (t, 0, x)) / _sound(Moment(period, 1), known)
-    if not (law._lattice and x.is_integer and known(x, ">=")):
-        raise NoClosedForm
-    at_zero, ratio = _modified_geometric(law, known)
-    return (1 - at_zero) * power(ratio, x)
-
-
-def _mass(law: Distribution, n: sp.Expr, known: Known) -> sp.Expr:
-    if not (law._lattice and n.is_integer and known(n, ">=")):
-        raise NoClosedForm
-    at_zero, ratio = _modified_geometric(law, known)
-    return sp.Piecewise((at_zero, sp.Eq(n, 0)), ((1 - at_zero) * (1 - ratio) * power(ratio, n - 1), True))
-
-
-def _modified_geometric(law: Distribution, known: Known) -> tuple[sp.Expr, sp.Expr]:
-    """The mass at 0 and the ratio of the later ones, if the generating function is a quotient of two lines."""
-    z = sp.Dummy("z", positive=True)
-    (_, above), (slope, below) = (line(part, z) for part in sp.fraction(normal(without_conditions(Pgf(law, z)))))
-    known.require(below, "!=")
-    return _sound(above / below, known), _sound(-slope / below, known)
+    raise NoClosedForm
 
 
 def _busy_period(node: Lst) -> sp.Expr | None:

@@ -12,6 +12,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import exact, one_of, whole
 from symqueue.symbolic.laws.distribution import MAX_MOMENT_ORDER, Distribution
 from symqueue.symbolic.laws.measures import Cdf, Moment, Pgf
+from symqueue.symbolic.transforms.rational import POINT, RationalTransform
 from symqueue.symbolic.transforms.readable import collected
 from symqueue.symbolic.transforms.series import Series, finished, series_of, vanishes
 from symqueue.symbolic.transforms.transform import Generating, Kind, Laplace, Transform, held, released
@@ -78,6 +79,8 @@ class TransformLaw(Distribution):
     def _pmf(self, n: sp.Expr) -> sp.Expr | None:
         if self._side(n):
             return sp.S.Zero
+        if self._lattice and (rational := rational_transform(self)) and (mass := rational.mass(n)) is not None:
+            return mass
         if not (self._lattice and n.is_Integer) or n > (0 if self._is_numeric else _HIGHEST_PROBABILITY_WRITTEN_OUT):
             return None
         mass = series_of(self._formula(Generating, SMALL), SMALL).regular()[int(n)]
@@ -86,7 +89,10 @@ class TransformLaw(Distribution):
 
     def _pdf(self, x: sp.Expr) -> sp.Expr | None:
         ends = self._support()
-        return sp.S.Zero if self._side(x) or (ends is not None and x == ends[1]) else None
+        if self._side(x) or (ends is not None and x == ends[1]):
+            return sp.S.Zero
+        rational = None if self._lattice else self._rational_at(x)
+        return None if rational is None else rational.density(x)
 
     def _cdf(self, x: sp.Expr) -> sp.Expr | None:
         support = self._support()
@@ -94,11 +100,23 @@ class TransformLaw(Distribution):
             return sp.S.One
         if self._side(x):
             return sp.S.Zero
-        return self._mass_at_zero() if x == 0 else None
+        if x == 0 and (mass := self._mass_at_zero()) is not None:
+            return mass
+        rational = self._rational_at(x)
+        tail = None if rational is None else rational.tail(x)
+        return None if tail is None else 1 - tail
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
         below = self._cdf(x)
         return None if below is None else 1 - below
+
+    def _quantile(self, p: sp.Expr) -> sp.Expr | None:
+        rational = self._rational_at(p)
+        return None if rational is None else rational.quantile(p)
+
+    def _rational_at(self, x: sp.Expr) -> RationalTransform | None:
+        """A duration without symbols is left to the solver."""
+        return None if self._is_numeric and not (self._lattice or x.free_symbols) else rational_transform(self)
 
     def _mass_at_zero(self) -> sp.Expr | None:
         return self._pmf(sp.S.Zero) if self._lattice else None
@@ -107,6 +125,12 @@ class TransformLaw(Distribution):
 @lru_cache(maxsize=512)
 def expansion(law: TransformLaw) -> Series:
     return law._expansion()
+
+
+@lru_cache(maxsize=512)
+def rational_transform(law: TransformLaw) -> RationalTransform | None:
+    """The law's own kind of transform, if it is a short rational function."""
+    return RationalTransform.of(released(law._formula(law._kind, POINT)), law._lattice)
 
 
 def _read_moment(series: Series, n: int, kind: Kind) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""H, δ, the wait and the overshoot for phase-type service (α, T), at any load, with proved errors."""
+"""H, δ, the wait, the sojourn and the overshoot for phase-type service (α, T), at any load, with proved errors."""
 
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.model import load_of
 from symqueue.symbolic.models.mg1.overshoot import Overshoot
 from symqueue.symbolic.models.mg1.renewal import DecayRate, Renewal
+from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
 
 
@@ -88,6 +89,20 @@ def _wait(wait: WaitingTime) -> Representation | None:
 
 
 @per_precision
+def _sojourn(sojourn: SojournTime) -> Representation | None:
+    """The wait's phases, and then those of the customer's own service."""
+    ladder, wait = ladder_of(sojourn.model), _wait(sojourn.model.waiting_time)
+    if ladder is None or wait is None:
+        return None
+    (start, waiting), size, idle = wait, ladder.service.size, real_of(1 - load_of(sojourn.model))
+    entries = dict(waiting.entries) | {(size + i, size + j): rate for (i, j), rate in ladder.service.entries.items()}
+    for i, exit_rate in enumerate(ladder.service.exits):
+        for j, probability in enumerate(() if exit_rate == 0 else ladder.initial):
+            entries[i, size + j] = exit_rate * idle * probability
+    return [*start, *(idle * probability for probability in ladder.initial)], Chain(2 * size, entries)
+
+
+@per_precision
 def _overshoot(overshoot: Overshoot) -> Representation | None:
     ladder = ladder_of(overshoot.model)
     if ladder is None:
@@ -105,4 +120,5 @@ def _overshoot(overshoot: Overshoot) -> Representation | None:
 
 solve_by_projection(Renewal, (MG1,), _renewal)
 solve_as_phase_type(WaitingTime, representation=_wait)
+solve_as_phase_type(SojournTime, representation=_sojourn)
 solve_as_phase_type(Overshoot, representation=_overshoot)

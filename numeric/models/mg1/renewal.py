@@ -1,4 +1,4 @@
-"""H, δ and the wait in M/G/1 for any service law. H has the Laplace transform 1/ψ, with ψ(s) = s - ν(1 - G*(s))."""
+"""H, δ and the times in M/G/1 for any service law. H has the Laplace transform 1/ψ, with ψ(s) = s - ν(1 - G*(s))."""
 
 from collections.abc import Callable
 from functools import lru_cache, wraps
@@ -25,6 +25,7 @@ from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.model import load_of
 from symqueue.symbolic.models.mg1.renewal import DecayRate, Renewal
+from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
 from symqueue.symbolic.transforms.transform import Laplace
 
@@ -137,6 +138,14 @@ def _renewal(queue: MG1, x: Real, order: fmpq) -> Real:
 def _wait_tail(wait: WaitingTime, x: Real) -> Real:
     queue = wait.model
     return tail_of((1 - load_of(queue)) * VARIABLE / psi(queue), min(rate_at(queue, x), fmpq(0)))(x)
+
+
+@solves(Sf, SojournTime)
+@unless_phase_type
+def _sojourn_tail(sojourn: SojournTime, x: Real) -> Real:
+    queue = sojourn.model
+    transform = (1 - load_of(queue)) * VARIABLE * Laplace(queue.service, VARIABLE) / psi(queue)
+    return tail_of(transform, min(rate_at(queue, x), fmpq(0)))(x)
 
 
 def excess_function(queue: MG1, power: int, theta: sp.Expr) -> sp.Expr:

@@ -16,9 +16,11 @@ from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.mg1.approximate_overshoot import METHODS, ApproximateOvershoot
+from symqueue.symbolic.models.mg1.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.mg1.origin import overshoot_coefficients, without_atom_at_zero
 from symqueue.symbolic.models.mg1.overshoot import Overshoot
 from symqueue.symbolic.models.mg1.renewal import DecayRate, Renewal, SmallForm, small_form
+from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.two_exponentials import approximation as two_exponentials
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
 
@@ -80,6 +82,34 @@ class MG1(Parametric):
         """A customer's wait in the queue, without service. It has an atom of 1 - ρ at 0."""
         return WaitingTime(self)
 
+    @property
+    def sojourn_time(self) -> Distribution:
+        """A customer's time in the system: the wait and the service."""
+        return SojournTime(self)
+
+    @property
+    def number_in_system(self) -> Distribution:
+        """The number waiting or in service at an arbitrary time."""
+        return NumberInSystem(self)
+
+    @property
+    def number_in_queue(self) -> Distribution:
+        """The number waiting at an arbitrary time, without the one in service."""
+        return NumberInQueue(self)
+
+    @property
+    def number_found(self) -> Distribution:
+        """The number in the system as an arrival finds it. Its law is that of `number_in_system`."""
+        return NumberFound(self)
+
+    def delay_probability(self) -> sp.Expr:
+        """The probability that a customer must wait, which is ρ."""
+        return self._result(self._load, stable(self._load, "the probability of delay"))
+
+    def loss_probability(self) -> sp.Expr:
+        """The share of arrivals that are never served, which is 0."""
+        return self._result(sp.S.Zero, stable(self._load, "the probability of loss"))
+
     def overshoot(self, level: Any) -> Distribution:
         """By how much the workload exceeds `level` when it first does, from an empty start. `oo` gives the limit."""
         return Overshoot(self, real(level, "level", infinite=True))
@@ -105,12 +135,7 @@ class MG1(Parametric):
 
     @cached_property
     def _load(self) -> sp.Expr:
-        load = self.arrival_rate * Moment(self.service, 1)
-        # Irrational parameters can hide a rational load, and the formulas change at exactly 1.
-        if load.is_Rational or not is_constant(load):
-            return load
-        plain = tidy(load)
-        return plain if plain.is_Rational else guarded(load)
+        return plain_load(self.arrival_rate * Moment(self.service, 1))
 
     @cached_property
     def _small_form(self) -> SmallForm | None:
@@ -125,6 +150,14 @@ class MG1(Parametric):
         yield stable(self._load, measure)
         heavy = f"{measure} does not exist: the tail of {shown(self.service)} is too heavy for a decay rate"
         yield Requirement(self.service._light_tail(), heavy)
+
+
+def plain_load(load: sp.Expr) -> sp.Expr:
+    """Irrational parameters can hide a rational load, and the formulas change at exactly 1."""
+    if load.is_Rational or not is_constant(load):
+        return load
+    plain = tidy(load)
+    return plain if plain.is_Rational else guarded(load)
 
 
 def load_of(queue: MG1) -> sp.Expr:

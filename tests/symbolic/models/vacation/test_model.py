@@ -132,7 +132,7 @@ def test_conditions_are_kept_and_enforced():
     [
         VacationQueue(0.25, ONE, Deterministic(2), Geometric(0.5), 2, "LCFS"),
         DiscreteVacationQueue(0.25, Deterministic(2), Poisson(1)),
-        VacationQueue(0.25, ONE).with_idle_arrivals(3),
+        VacationQueue(0.25, Deterministic(1)).with_idle_arrivals(3),
         VacationQueue(0.25, ONE, batch=2).with_idle_arrivals(4),
     ],
 )
