@@ -3,6 +3,7 @@
 
 from symqueue.symbolic.laws import *
 from symqueue.symbolic.laws.own import *
+from symqueue.symbolic.models.chain import *
 from symqueue.symbolic.models.ggs import *
 from symqueue.symbolic.models.impatient import *
 from symqueue.symbolic.models.mg1 import *

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import sympy as sp
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.conditioned import all_conditions, carry, conditions_of, source_of, without_conditions
 from symqueue.symbolic.core.conditions import Conditions, Requirement, confirmed, merged, undecided
@@ -108,6 +109,8 @@ def _keeping_the_question(method: Callable[..., Any]) -> Callable[..., Any]:
         is_number = self._is_numeric and not any(getattr(value, "is_number", True) is False for value in given.values())
         if is_number or not isinstance(result, sp.Expr):
             return result
+        if any(isinstance(value, Boolean) and not isinstance(value, sp.Expr) for value in given.values()):
+            return result  # the chance of a condition is a mean, which has kept its own question
         asked = {
             name: value if isinstance(value, str | bool) else source_of(exact(value))
             for name, value in given.items()

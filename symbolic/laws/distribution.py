@@ -133,6 +133,10 @@ class Distribution(Parametric):
         """Whether the law consists of atoms."""
         return self._lattice
 
+    def _chance_finite(self) -> sp.Expr:
+        """P(X < ∞). Only the time until something that may never happen has less than 1."""
+        return sp.S.One
+
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         return None
 

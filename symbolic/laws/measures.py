@@ -84,7 +84,7 @@ class Cdf(_Probability):
     def closed_form(cls, law: Any, *arguments: Any) -> sp.Expr | None:
         (x,) = arguments
         if x.is_extended_negative or x is sp.oo:
-            return sp.S.One if x is sp.oo else sp.S.Zero
+            return law._chance_finite() if x is sp.oo else sp.S.Zero
         return law._cdf(x)
 
     def _slope(self) -> sp.Expr | None:
@@ -102,7 +102,7 @@ class Sf(_Probability):
     def closed_form(cls, law: Any, *arguments: Any) -> sp.Expr | None:
         (x,) = arguments
         if x.is_extended_negative or x is sp.oo:
-            return sp.S.Zero if x is sp.oo else sp.S.One
+            return 1 - law._chance_finite() if x is sp.oo else sp.S.One
         return law._sf(x)
 
     def _in_other_measures(self) -> sp.Expr | None:
@@ -186,7 +186,7 @@ class Lst(_LawFunction):
     def closed_form(cls, law: Any, *arguments: Any) -> sp.Expr | None:
         theta, order = arguments
         if theta == 0:
-            return (-1) ** order * Moment(law, order)
+            return law._chance_finite() if order == 0 else (-1) ** order * Moment(law, order)
         return derivative_at(law._lst, theta, order)
 
     def _latex_name(self, printer: Any) -> str:

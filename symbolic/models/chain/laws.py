@@ -1,12 +1,16 @@
 """The random quantities of a chain: functions of its state, and first passage times."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.conditions import Requirement, nonnegative
+from symqueue.symbolic.core.constant import decided
+from symqueue.symbolic.core.growth import substituted
+from symqueue.symbolic.core.measure import Measure
+from symqueue.symbolic.laws import Deterministic
 from symqueue.symbolic.laws.distribution import Quantity
 from symqueue.symbolic.models.chain.variables import BindsState
 
@@ -63,3 +67,28 @@ class PassageTime(BindsState, Quantity):
 
     _attribute = "time_until"
     _letter = "T"
+
+    def __new__(cls, chain: Any, condition: Boolean) -> Any:
+        if decided(substituted(condition, chain.start)) is sp.true:
+            return Deterministic(0)
+        return cls._build(chain, condition)
+
+    def _requirements(self) -> Iterator[Requirement]:
+        chain, condition = self.args
+        yield Requirement(sp.Not(substituted(condition, chain.start)), "the condition holds at the start")
+
+    def _chance_finite(self) -> sp.Expr:
+        return Reaching(self)
+
+
+class Reaching(Measure):
+    """`Reaching(passage_time)` is the probability that the time is finite."""
+
+    _method = "reaching"
+    is_nonnegative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{printer._print(self.subject)}.cdf(oo)"
+
+    def _latex_body(self, printer: Any) -> str:
+        return rf"\Pr\left({printer._print(self.subject)} < \infty\right)"

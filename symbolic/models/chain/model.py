@@ -31,10 +31,6 @@ class MarkovChain(BindsState, Parametric):
 
     `bounds` gives each variable's least and greatest value, which may be `oo`. `moves` is a list of `Move`. The chain
     begins at `start`, by default the lower bounds, and only the states that it can reach from there count.
-
-    >>> n = sp.Symbol("n")
-    >>> MarkovChain({n: [0, 5]}, [Move(1, {n: n + 1}), Move(2, {n: n - 1})]).stationary(n).mean().doit()
-    19/21
     """
 
     def __new__(cls, bounds: Any, moves: Any, start: Any = None) -> Self:

@@ -80,7 +80,7 @@ class StateSpace:
     def recurrent(self) -> Mask:
         """The states of the one closed class."""
         labels, firsts = np.unique(self.closed_classes, return_index=True)
-        firsts = sorted(firsts[labels >= 0])
+        firsts = np.sort(firsts[labels >= 0])
         if len(firsts) > 1:
             raise InputError(
                 f"the chain has {len(firsts)} closed classes, one with the state {self.named(firsts[0])} and another "
@@ -189,7 +189,9 @@ def _among(stepper: Stepper, candidates: Integers, within: Boolean) -> tuple[Sta
         kept = is_reached[steps.sources]
         outside = steps.reached[:, kept & (target == count)]
         shape = steps.shape.among(kept)
-        transitions.append(Transitions(numbers[steps.sources[kept]], numbers[target[kept]], outside, steps.factor, shape))
+        transitions.append(
+            Transitions(numbers[steps.sources[kept]], numbers[target[kept]], outside, steps.factor, shape)
+        )
     beyond = np.concatenate([move.outside for move in transitions], axis=1)
     space = StateSpace(stepper, candidates[:, is_reached[:-1]], int(numbers[start]), transitions)
     return space, beyond[:, stepper.holds(within, beyond)]

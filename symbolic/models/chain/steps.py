@@ -47,7 +47,9 @@ class Stepper:
 
     def steps(self, states: Integers) -> tuple[list[Steps], list[Fault]]:
         faults: list[Fault] = []
-        return [self._of(move, *rate, states, faults) for move, rate in zip(self.moves, self._rates, strict=True)], faults
+        return [
+            self._of(move, *rate, states, faults) for move, rate in zip(self.moves, self._rates, strict=True)
+        ], faults
 
     def holds(self, condition: Boolean, states: Integers) -> Mask:
         truths = tabulate(condition, self.variables, states)
@@ -88,10 +90,10 @@ class Stepper:
         happens &= without(happens & (reached.max(axis=0) > MAX_VALUE), "gives a value past the limit of 2^60")
         return Steps(sources[happens], reached[:, happens], factor, rates.among(happens))
 
-    def _new_values(self, new: sp.Expr, row: int, states: Integers) -> tuple[Integers, Mask | bool]:
+    def _new_values(self, new: sp.Expr, row: int, states: Integers) -> tuple[Integers, Mask | np.bool_]:
         shift = new - self.variables[row]
         if shift.is_Integer and abs(shift) < MAX_VALUE:
-            return states[row] + int(shift), True
+            return states[row] + int(shift), np.True_
         table = tabulate(new, self.variables, states)
         clipped = [max(min(int(value), 2 * MAX_VALUE), -2 * MAX_VALUE) if _is_whole(value) else 0 for value in table[0]]
         return np.array(clipped, dtype=np.int64)[table.index], table.where(_is_whole)

@@ -158,7 +158,7 @@ def _power(base: Objects, exponent: Objects) -> Objects:
 
 _floor = _each(lambda value: value if isinstance(value, int) else int(value.floor()))
 
-_FOLDS = {
+_FOLDS: dict[type, Callable[..., Objects]] = {
     sp.Add: operator.add,
     sp.Mul: operator.mul,
     sp.Min: np.minimum,

@@ -53,6 +53,4 @@ def as_condition(value: Any, name: str) -> Boolean:
 
 def unknown_variable(name: str, variables: Iterable[sp.Symbol]) -> InputError:
     names = [variable.name for variable in variables]
-    return InputError(
-        f"unknown variable {name}: those of this chain are {', '.join(names)}{suggestion(name, names)}"
-    )
+    return InputError(f"unknown variable {name}: those of this chain are {', '.join(names)}{suggestion(name, names)}")

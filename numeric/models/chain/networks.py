@@ -1,0 +1,111 @@
+"""From the states of a chain to the networks that the linear solvers take."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from math import prod
+
+import numpy as np
+import sympy as sp
+from flint import fmpq
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symqueue.numeric.evaluator.balls import Real
+from symqueue.numeric.evaluator.precision import per_precision
+from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.methods.network import Masses, Network
+from symqueue.numeric.methods.occupation import occupation, rough_occupation
+from symqueue.symbolic.models.chain import MarkovChain
+from symqueue.symbolic.models.chain.states import StateSpace, TooLarge, explore
+from symqueue.symbolic.models.chain.tabulating import Mask, box_around
+from symqueue.symbolic.models.chain.variables import variables_in
+
+_LIKELY_ENOUGH = 2**12
+
+
+def real_value(value: int | fmpq | sp.Expr) -> Real:
+    """An entry of a table, at the current precision."""
+    return fmpq(value) if isinstance(value, int | fmpq) else real_of(value)
+
+
+@lru_cache(maxsize=4)
+def finite_space(chain: MarkovChain, within: Boolean = sp.true) -> StateSpace | None:
+    """The states that can be reached while a condition holds, or None if no end of them was found."""
+    endless = [variable for variable, (_, high) in chain.bounds.items() if high is sp.oo]
+    if not endless:
+        return explore(chain, within)
+    horizon = _horizon(chain, within)
+    try:
+        space = explore(chain, sp.And(within, *(variable <= horizon for variable in endless)))
+    except TooLarge:
+        return None
+    return None if any(space.stepper.holds(within, move.outside).any() for move in space.transitions) else space
+
+
+def _horizon(chain: MarkovChain, within: Boolean) -> int:
+    """A value past which no condition or rate seems to stop a variable."""
+    parts = [part for part in sp.Tuple(within, *chain.moves).atoms(Relational, sp.Add) if variables_in(part)]
+    numbers = [number for part in parts for number in part.atoms(sp.Rational) if number]
+    sizes = [max(abs(number), 1 / abs(number)) for number in numbers]
+    return int(2 * max(sizes, default=0)) + max(map(abs, chain.start.values())) + 8
+
+
+@lru_cache(maxsize=4)
+def network_of(space: StateSpace) -> Network:
+    offsets = np.cumsum([0, *(len(move.shape.values) for move in space.transitions)])
+    kinds = np.concatenate([move.shape.index + at for move, at in zip(space.transitions, offsets, strict=False)])
+
+    def rates() -> Sequence[Real]:
+        moves = [(real_of(move.factor), move.shape.values) for move in space.transitions]
+        return [factor * real_value(value) for factor, values in moves for value in values]
+
+    plane = prod(sorted(box_around(space.states)[1])[-2:])
+    return Network(space.size, space.sources, space.targets, kinds, rates, max(space.size / plane, 1))
+
+
+def restricted(network: Network, kept: Mask) -> Network:
+    """The network of some states, numbered anew. The others are outside."""
+    if kept.all():
+        return network
+    size, edges = int(kept.sum()), kept[network.sources]
+    numbers = np.append(np.where(kept, np.cumsum(kept) - 1, size), size)
+    sources, targets = numbers[network.sources[edges]], numbers[network.targets[edges]]
+    return replace(network, size=size, sources=sources, targets=targets, kinds=network.kinds[edges])
+
+
+def until_return(network: Network, state: int) -> Network:
+    """The network that is left on the next entry into a state."""
+    return replace(network, targets=np.where(network.targets == state, network.size, network.targets))
+
+
+def cycle_of(network: Network, guess: int) -> tuple[Network, int]:
+    """`until_return` to a likely state, and that state. Returns to a rare one would take too long for doubles."""
+    cycle = until_return(network, guess)
+    for _ in range(2):
+        times = rough_occupation(cycle, guess)
+        if times is None or times.max() <= _LIKELY_ENOUGH * times[guess]:
+            break
+        guess = int(times.argmax())
+        cycle = until_return(network, guess)
+    return cycle, guess
+
+
+@lru_cache(maxsize=2)
+def _recurrent_cycle(space: StateSpace) -> tuple[Network, int]:
+    recurrent = space.recurrent()
+    guess = int(recurrent[: space.start].sum()) if recurrent[space.start] else 0
+    return cycle_of(restricted(network_of(space), recurrent), guess)
+
+
+@per_precision
+def stationary_masses(space: StateSpace) -> Masses:
+    """In proportion to the stationary law: the time in each state between two visits to one of them."""
+    recurrent = space.recurrent()
+    entries = np.zeros(space.size, dtype=object)
+    if recurrent.sum() == 1:
+        entries[recurrent] = 1
+        return Masses(entries, fmpq(0), fmpq(1))
+    masses = occupation(*_recurrent_cycle(space))
+    entries[recurrent] = masses.entries
+    return masses._replace(entries=entries)

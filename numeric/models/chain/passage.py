@@ -1,0 +1,155 @@
+"""First passage times, where the chain has finitely many states before the passage."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
+from math import factorial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb, fmpq
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from symqueue.numeric.evaluator.balls import Number, Real, sign
+from symqueue.numeric.evaluator.precision import per_precision
+from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.methods.network import Grouping, Masses, Network
+from symqueue.numeric.methods.occupation import occupation
+from symqueue.numeric.methods.uniformisation import Evolution, matrix_with_outside
+from symqueue.numeric.models.chain.networks import finite_space, network_of, restricted
+from symqueue.numeric.transforms.solvers import order_of
+from symqueue.symbolic.core.errors import NoMethodError
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Quantile, Sf
+from symqueue.symbolic.models.chain.laws import PassageTime, Reaching
+from symqueue.symbolic.models.chain.states import StateSpace
+from symqueue.symbolic.models.chain.tabulating import Integers, Mask
+
+MAX_DENSE_STATES = 500
+
+
+class Passage:
+    """The time until a chain leaves these states."""
+
+    def __init__(self, space: StateSpace) -> None:
+        self._network, self._start = network_of(space), space.start
+        self._is_sure = not (space.closed_classes >= 0).any()
+        self._endings = np.flatnonzero(space.targets == space.size)
+
+    def moment(self, order: Real) -> Real:
+        if not self._is_sure:
+            return arb("inf")
+        return factorial(order_of(order)) * occupation(self._network, self._start, order_of(order)).total()
+
+    def reaching(self) -> Real:
+        if self._is_sure or not len(self._endings):
+            return fmpq(int(self._is_sure))
+        hopeful = self._hopeful
+        masses = occupation(restricted(self._network, hopeful), int(hopeful[: self._start].sum()))
+        entries = np.zeros(len(hopeful), dtype=object)
+        entries[hopeful] = masses.entries
+        return self._ending(masses._replace(entries=entries))
+
+    def cdf(self, time: Real) -> Real:
+        return _evolution(self, False).at(time)[1] if len(self._endings) else fmpq(0)
+
+    def sf(self, time: Real) -> Real:
+        return _evolution(self, False).at(time)[0] if len(self._endings) else fmpq(1)
+
+    def pdf(self, time: Real, order: Real) -> Real:
+        if not len(self._endings):
+            return fmpq(0)
+        if order != 0:
+            matrix, first = self._dense("a derivative of the density")
+            column = matrix.applied([fmpq(0)] * self._network.size + [fmpq(1)], order_of(order) + 1)
+            row = first if time == 0 else matrix.evolve(first, time)
+            return sum(chance * entry for chance, entry in zip(row, column, strict=True))
+        chances, rates = _evolution(self, True).at(time), self._network.rates()
+        kinds, _ = self._ways_out
+        return sum(chance * rates[kind] for chance, row in zip(chances, kinds, strict=True) for kind in row)
+
+    def lst(self, theta: Number, order: Real) -> Number:
+        power, network = order_of(order) + 1, self._network
+        if not len(self._endings):
+            return fmpq(0)
+        factor = (-1) ** (power - 1) * factorial(power - 1)
+        if isinstance(theta, acb) or sign(theta) <= 0:
+            matrix, row = self._dense("the transform at an argument that is not positive")
+            for _ in range(power):
+                row = matrix.resolvent([*row[:-1], fmpq(0)], theta)
+            return factor * theta * row[-1]
+        # The transform is the chance to end before an exponential time with rate θ.
+        rates, states = network.rates(), np.arange(network.size)
+        discounted = replace(
+            network,
+            sources=np.append(network.sources, states),
+            targets=np.append(network.targets, np.full_like(states, network.size)),
+            kinds=np.append(network.kinds, np.full_like(states, len(rates))),
+            rates=lambda: [*rates, theta],
+        )
+        return factor * self._ending(occupation(discounted, self._start, power))
+
+    def quantile(self, p: Real) -> Any:
+        if p == 0 and len(self._endings):
+            return fmpq(0)
+        return arb("inf") if sign(p - self.reaching()) >= 0 else NotImplemented
+
+    def evolution(self, by_way_out: bool) -> Evolution:
+        size = self._network.size
+        labels = self._ways_out[1] if by_way_out else (np.arange(size + 1) == size).astype(np.int64)
+        return Evolution(self._network, self._start, Grouping(labels, int(labels.max()) + 1))
+
+    def _ending(self, times: Masses) -> Real:
+        """The flow to the outside, from the time in each state."""
+        network, rates = self._network, self._network.rates()
+        kinds, index = np.unique(network.kinds[self._endings], return_inverse=True)
+        # One kind of transition leaves a state at most once, so the bound on the errors holds for each of these sums.
+        totals = times._replace(entries=times.entries[network.sources[self._endings]]).totals(
+            Grouping(index, len(kinds))
+        )
+        return sum(total * rates[kind] for kind, total in zip(kinds, totals, strict=True))
+
+    @cached_property
+    def _ways_out(self) -> tuple[list[tuple[int, ...]], Integers]:
+        """The distinct sets of transitions by which a state leads outside, and the set of each state."""
+        network, ways = self._network, dict[int, tuple[int, ...]]()
+        for source, kind in zip(network.sources[self._endings].tolist(), network.kinds[self._endings], strict=True):
+            ways[source] = (*ways.get(source, ()), kind)
+        places: dict[tuple[int, ...], int] = {(): 0}
+        labels = np.zeros(network.size + 1, dtype=np.int64)
+        labels[list(ways)] = [places.setdefault(way, len(places)) for way in ways.values()]
+        return list(places), labels
+
+    @cached_property
+    def _hopeful(self) -> Mask:
+        """The states from which the passage can still happen."""
+        network: Network = self._network
+        ends = network.targets.astype(np.int32), network.sources.astype(np.int32)
+        backwards = csr_array((np.ones(len(network.sources)), ends), shape=(network.size + 1,) * 2)
+        return np.isin(np.arange(network.size), breadth_first_order(backwards, network.size, return_predecessors=False))
+
+    def _dense(self, wanted: str) -> tuple[Any, list[Number]]:
+        if self._network.size > MAX_DENSE_STATES:
+            raise NoMethodError(f"{wanted} is computed for at most {MAX_DENSE_STATES} states, not {self._network.size}")
+        first = [fmpq(int(state == self._start)) for state in range(self._network.size + 1)]
+        return matrix_with_outside(self._network), first
+
+
+_evolution = per_precision(Passage.evolution)
+
+
+@lru_cache(maxsize=4)
+def _passage(law: PassageTime) -> Passage | None:
+    chain, target = law.args
+    space = finite_space(chain, sp.Not(target))
+    return None if space is None else Passage(space)
+
+
+def _of_finite(measure: Callable[..., Any], law: PassageTime, *arguments: Number) -> Any:
+    passage = _passage(law)
+    return NotImplemented if passage is None else measure(passage, *arguments)
+
+
+for _node in (Moment, Cdf, Sf, Pdf, Lst, Quantile, Reaching):
+    solves(_node, PassageTime)(partial(_of_finite, getattr(Passage, _node._method)))

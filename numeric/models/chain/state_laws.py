@@ -1,0 +1,82 @@
+"""The law of a function of the state of a finite chain, in the long run or at a given time."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import fmpq
+
+from symqueue.numeric.evaluator.balls import Number
+from symqueue.numeric.evaluator.precision import per_precision
+from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.methods.network import Grouping, Masses
+from symqueue.numeric.methods.uniformisation import Evolution
+from symqueue.numeric.models.chain.atoms import Atoms
+from symqueue.numeric.models.chain.networks import finite_space, network_of, real_value, stationary_masses
+from symqueue.symbolic.core.errors import UndefinedError, shown
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Quantile, Sf
+from symqueue.symbolic.models.chain.laws import StateLaw, Stationary, Transient
+from symqueue.symbolic.models.chain.states import StateSpace
+from symqueue.symbolic.models.chain.tabulating import Mask, Objects
+
+
+def grouped(space: StateSpace, function: sp.Expr, possible: Mask) -> tuple[Objects, Grouping]:
+    """The function's values in the possible states, and those states by value. A last group has all the others."""
+    table = space.tabulate(function).among(possible)
+    if (has_none := table.where(lambda value: value is sp.nan)).any():
+        state = space.named(int(np.flatnonzero(possible)[has_none.argmax()]))
+        raise UndefinedError(f"{shown(function)} has no value in the state {state}")
+    values, index = table.distinct()
+    labels = np.full(space.size + 1, len(values))
+    labels[:-1][possible] = index
+    return values, Grouping(labels, len(values) + 1)
+
+
+@lru_cache(maxsize=8)
+def _groups(space: StateSpace, function: sp.Expr, in_the_long_run: bool) -> tuple[Objects, Grouping]:
+    return grouped(space, function, space.recurrent() if in_the_long_run else np.ones(space.size, dtype=bool))
+
+
+@per_precision
+def _stationary(law: Stationary) -> Atoms | None:
+    chain, function = law.args
+    space = finite_space(chain)
+    if space is None:
+        return None
+    values, groups = _groups(space, function, True)
+    masses = stationary_masses(space)
+    total, totals = masses.total(), masses._replace(entries=np.append(masses.entries, 0)).totals(groups)
+    return Atoms(list(map(real_value, values)), [part / total for part in totals[:-1]])
+
+
+@per_precision
+def _evolution(space: StateSpace, function: sp.Expr) -> Evolution:
+    def limit() -> Masses | None:
+        return stationary_masses(space) if len(set(np.unique(space.closed_classes)) - {-1}) == 1 else None
+
+    return Evolution(network_of(space), space.start, _groups(space, function, False)[1], limit)
+
+
+@per_precision
+def _transient(law: Transient) -> Atoms | None:
+    chain, time, function = law.args
+    space = finite_space(chain)
+    if space is None:
+        return None
+    if time == 0:
+        values, index = space.tabulate(function)
+        return Atoms([real_value(values[index[space.start]])], [fmpq(1)])
+    chances = _evolution(space, function).at(real_of(time))
+    return Atoms(list(map(real_value, _groups(space, function, False)[0])), chances[:-1])
+
+
+def _by_atoms(measure: Callable[..., Number], law: StateLaw, *arguments: Number) -> Any:
+    atoms = _stationary(law) if isinstance(law, Stationary) else _transient(law)
+    return NotImplemented if atoms is None else measure(atoms, *arguments)
+
+
+for _node in (Moment, Cdf, Sf, Pmf, Lst, Pgf, Quantile):
+    solves(_node, StateLaw)(partial(_by_atoms, getattr(Atoms, _node._method)))
