@@ -1,11 +1,11 @@
 """Iterative refinement: corrections in doubles, residuals in exact integers.
 
-Errors are counted in units of the last place, and summed over the entries of an array.
+Errors are counted in units of the last place.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
@@ -50,6 +50,12 @@ def product(left: Fixed, right: Fixed) -> Fixed:
     return np.array(list(map(int, result.entries())), dtype=object).reshape(len(left), -1)
 
 
+class Refined(NamedTuple):
+    solution: Fixed
+    bound: int
+    """No entry of the residual of this very solution is as large."""
+
+
 def refine(
     guess: Floats,
     residual: Callable[[Fixed], Fixed],
@@ -58,29 +64,20 @@ def refine(
     *,
     bits: int,
     goal: int,
-    noise: int,
-) -> tuple[Fixed, int]:
-    """Improve `guess` to `goal` bits after the point; return it with an estimate of its error.
+) -> Refined:
+    """Improve `guess` until its residual is below 2**-goal. The solution has `bits` places, and no negative entry.
 
-    `correct` maps a residual to the step that cancels it. `noise` is what inexact data put into each entry of one.
+    `correct` maps a residual to about the step that cancels it. The bound does not rest on it.
     """
-    floor = noise * math.ceil(1 + total_size(correct(np.ones_like(guess))))
-    wanted, previous = max(floor, 1 << (bits - goal)), bits + math.log2(total_size(guess) or 1)
-    solution = floats.fixed(guess, bits)
-    gains: list[float] = []
+    previous, solution = bits + math.log2(total_size(guess) or 1), floats.fixed(guess, bits)
     while True:
+        solution = np.maximum(solution, 0)
         defect = residual(solution)
         exponent = max(map(int.bit_length, defect.flat))
+        if exponent <= bits - goal:
+            return Refined(solution, 1 << exponent)
         step = correct(floats.of(defect, exponent))
-        length = exponent + math.log2(total_size(step)) if exponent else 0
-        solution += floats.fixed(step, exponent)
-        if length <= floor.bit_length():
-            return solution, 4 * floor
-        gains.append(min(previous - length, floats.bits))
-        if gains[-1] < _LEAST_GAIN_BITS:
+        length = exponent + math.log2(total_size(step) or math.inf)
+        if previous - length < _LEAST_GAIN_BITS:
             raise Stalled
-        # Count on only part of the gain seen so far. The accuracy of the guess itself says least about the next step.
-        error = 1 << max(0, math.ceil(length - min(gains) * (0.75 if len(gains) > 1 else 0.5)))
-        if error <= wanted:
-            return solution, error + floor
-        previous = length
+        solution, previous = solution + floats.fixed(step, exponent), length

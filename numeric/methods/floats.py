@@ -4,6 +4,7 @@ A fixed-point array holds Python integers, each of which stands for itself over 
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 
 Fixed = NDArray[Any]
 Floats = NDArray[Any]
+
+_LARGEST_EXPONENT = 1000
+_as_integers: Callable[[Floats], Any] = np.frompyfunc(int, 1, 1)
 
 
 class Stalled(Exception):
@@ -28,9 +32,10 @@ class ShortFloats:
         return np.ldexp(values.astype(float), -bits) if bits < 900 else (values / (1 << bits)).astype(float)
 
     def fixed(self, values: Floats, bits: int) -> Fixed:
-        """The values times 2**bits, as integers. Bits far below the largest entry are dropped."""
-        kept = min(bits, 60 - math.frexp(np.abs(values).max())[1])
-        return np.rint(np.ldexp(values, kept)).astype(np.int64).astype(object) << (bits - kept)
+        """The values times 2**bits, as integers."""
+        kept = min(bits, _LARGEST_EXPONENT - math.frexp(total_size(values))[1])
+        whole: Fixed = _as_integers(np.ldexp(values, kept))
+        return whole if kept == bits else whole << (bits - kept)
 
     def inverse(self, matrix: Floats) -> Floats:
         try:

@@ -1,10 +1,10 @@
-"""The measures of PH/PH/s: P(W > x) = γ exp(Tx) 1."""
+"""The measures of PH/PH/s: the wait is phase-type, with an atom at 0."""
 
 from math import factorial
 
 from flint import arb, fmpq
 
-from symqueue.numeric.evaluator.balls import Real
+from symqueue.numeric.evaluator.balls import Real, Undecided
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.laws.phase_type import Representation, solve_as_phase_type
 from symqueue.numeric.methods.chains import Chain, chain_of
@@ -24,14 +24,14 @@ from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
 @solves_on(DelayProbability, Route.PHASES)
 def _delay_probability(queue: GIGs) -> arb:
     solution = stationary(queue)
-    return solution.weigh(solution.followers)
+    return solution.weigh(solution.delayed)
 
 
 @solves_on(Moment, Route.PHASES)
 def _moment(queue: GIGs, order: Real) -> arb:
     solution = stationary(queue)
-    column = solution.followers
-    for _ in range(order_of(order)):  # R and T commute
+    column = solution.delayed
+    for _ in range(order_of(order)):
         column = solution.waiting.solve(column)
     return factorial(order_of(order)) * solution.weigh(column)
 
@@ -40,10 +40,12 @@ def _moment(queue: GIGs, order: Real) -> arb:
 def _representation(wait: WaitingTime) -> Representation | None:
     if traffic_of(wait.model).route is not Route.PHASES:
         return None
-    first, levels, _, waiting = stationary(wait.model)
-    size, margin = len(first), arb(0, waiting.error)
-    entries = {divmod(at, size): margin - entry for at, entry in enumerate(waiting.matrix.entries())}
-    return levels._replace(matrix=levels.matrix.transpose()).solve(first), Chain(size, entries)
+    entering, delayed, waiting = stationary(wait.model)
+    if not all(entry > 0 for entry in delayed):
+        raise Undecided("the size of a small probability of delay")
+    # Scaling each state by `delayed` turns that column into ones.
+    entries = {(i, j): -entry * delayed[j] / delayed[i] for (i, j), entry in waiting.entries().items()}
+    return [chance * entry for chance, entry in zip(entering, delayed, strict=True)], Chain(len(delayed), entries)
 
 
 solve_as_phase_type(WaitingTime, representation=_representation)

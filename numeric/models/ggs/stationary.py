@@ -1,22 +1,24 @@
-"""The stationary state of PH/PH/s as arrivals see it, in balls.
+"""The stationary state of PH/PH/s, in balls.
 
-The error is estimated from the convergence of the refinement, and then carried through the last steps by norms.
+`busy_levels` and `boundary` each solve their part in doubles, refine it, and prove its error from an exact residual.
+Those errors are absolute, so the work is repeated with more places where the probability of delay is small.
 """
 
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Real, Undecided, accuracy
-from symqueue.numeric.evaluator.precision import estimated, goal_bits, per_precision, working
+from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.methods.floats import LongFloats, ShortFloats, Stalled
+from symqueue.numeric.methods.m_matrices import MMatrix
 from symqueue.numeric.models.ggs.boundary import solve_boundary
+from symqueue.numeric.models.ggs.busy_levels import solve_busy_levels
 from symqueue.numeric.models.ggs.chain import FixedLaw, ServerChain
-from symqueue.numeric.models.ggs.riccati import solve_busy_levels
 from symqueue.numeric.models.ggs.size import Size
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.phases import Phases
@@ -26,38 +28,18 @@ from symqueue.symbolic.models.ggs.model import phases_of, traffic_of
 _MARGIN_BITS = 8
 
 
-class _MMatrix(NamedTuple):
-    """A matrix whose inverse has no negative entry, and an estimate of the sum of its entries' errors."""
+class Solution(NamedTuple):
+    """P(W > x) = entering exp(Tx) delayed. Rows and columns are indexed by the state of the s busy servers."""
 
-    matrix: arb_mat
-    error: arb
-    bits: int
-    """A precision at which rounding adds nothing to that error."""
-
-    def solve(self, column: list[arb]) -> list[arb]:
-        """The solution for a column of ones comes with it, and gives the norm of the inverse."""
-        with working(self.bits):
-            both = arb_mat([[1, entry] for entry in column])
-            solved = self.matrix.solve(both, nonstop=True, algorithm="approx").entries()
-        norm, size = max(map(abs, solved[::2])), max(map(abs, solved[1::2]))
-        if not norm * self.error < 0.25:
-            raise Undecided("a load so near 1")
-        margin = arb(0, 2 * norm * (self.error * size + max(entry.rad() for entry in column)))
-        return [entry + margin for entry in solved[1::2]]
-
-
-class _Solution(NamedTuple):
-    first: list[arb]
-    """The probability of being first in line on arrival, by the state of the servers."""
-    levels: _MMatrix
-    """I - R."""
-    followers: list[arb]
-    """(I - R)^-1 1."""
-    waiting: _MMatrix
+    entering: list[arb]
+    """The share of the arrivals that take the last free server."""
+    delayed: list[arb]
+    """The mean number that must wait from then on, until a server is free again."""
+    waiting: MMatrix
     """-T."""
 
     def weigh(self, column: list[arb]) -> arb:
-        return sum(chance * entry for chance, entry in zip(self.first, column, strict=True))
+        return sum(chance * entry for chance, entry in zip(self.entering, column, strict=True))
 
 
 def _octave(number: Real) -> int:
@@ -70,37 +52,39 @@ def _octave(number: Real) -> int:
 
 def _in_fixed_point(initial: list[Real], chain: Chain, unit: fmpq, bits: int) -> FixedLaw:
     """The law with its rates as multiples of `unit`."""
-    errors = [2]
+    errors = []
 
     def fixed(number: Real, scale: fmpq) -> int:
+        errors.append(1)
         if isinstance(number, arb):
-            errors.append(int((number.rad().fmpq() * scale).ceil()) + 1)
+            if not number.is_finite():
+                raise Undecided("the rates of the queue")
+            errors.append(int((number.rad().fmpq() * scale).ceil()))
             number = number.mid().fmpq()
         return max(int((number * scale).floor()), 0)
 
     one = fmpq(1 << bits)
     moves = [(i, j, fixed(rate, one / unit)) for (i, j), rate in chain.entries.items() if i != j]
     exits = [fixed(rate, one / unit) for rate in chain.exits]
-    return FixedLaw([fixed(chance, one) for chance in initial], moves, exits, max(errors))
+    chances = [fixed(chance, one) for chance in initial]
+    return FixedLaw(chances, moves, exits, sum(errors))
 
 
 @per_precision
-def stationary(queue: GIGs) -> _Solution:
+def stationary(queue: GIGs) -> Solution:
     """The solution, with the probability of delay to the relative accuracy that is aimed at."""
     phases = phases_of(queue)
     size = Size.of(phases[0].size, phases[1].size, int(queue.servers))
-    estimated("the phase-type queue")
-    goal = goal_bits() + _MARGIN_BITS + size.total.bit_length() - _octave(real_of(1 - traffic_of(queue).load))
+    goal = goal_bits() + _MARGIN_BITS + size.total.bit_length() - 2 * _octave(real_of(1 - traffic_of(queue).load))
     while True:
         solution = _to_absolute_goal(queue, phases, size, goal)
-        reached = accuracy(solution.weigh(solution.followers))
+        reached = accuracy(solution.weigh(solution.delayed))
         if reached >= goal_bits():
             return solution
-        # The error is absolute, so light traffic takes more places.
         goal += goal_bits() - reached + _MARGIN_BITS if reached > 0 else goal
 
 
-def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) -> _Solution:
+def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) -> Solution:
     laws, servers = [chain_of(law) for law in phases], int(queue.servers)
     octaves = [[_octave(-chain.entries[i, i]) for i in range(chain.size)] for _, chain in laws]
     spread = max(map(max, octaves)) - min(map(min, octaves))
@@ -111,7 +95,7 @@ def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) 
     )
     is_rational = all(entry.is_Rational for law in phases for entry in (*law.initial, *law.generator.values()))
 
-    def attempt(floats: type[ShortFloats], bits: int) -> _Solution:
+    def attempt(floats: type[ShortFloats], bits: int) -> Solution:
         with working(bits + 16), np.errstate(all="ignore"):
             arrival, service = (
                 _in_fixed_point(*law, unit, bits) for law in (laws if is_rational else map(chain_of, phases))
@@ -128,19 +112,13 @@ def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) 
     )
 
 
-def _solve(chain: ServerChain, likeliest_level: int, goal: int, unit: fmpq) -> _Solution:
+def _solve(chain: ServerChain, likeliest_level: int, goal: int, unit: fmpq) -> Solution:
     busy = solve_busy_levels(chain, goal)
-    arrivals = solve_boundary(chain, busy, likeliest_level, goal)
-    step, size = arb((1, -chain.bits)), len(busy.ratio)
-    ratio, error = arb_mat(busy.ratio.tolist()) * step, step * busy.ratio_error
-    levels = _MMatrix(arb_mat(size, size, 1) - ratio, error, ctx.prec)
-    followers = levels.solve([arb(1)] * size)
-    if any(entry < 0 for entry in followers):  # another solution than the minimal one
-        raise Stalled
-    flow = arb_mat([arrivals.taking_last_server.tolist()]) * step
-    margin = arb(0, step * arrivals.error * max(map(abs, ratio.entries())) + error * max(flow.entries()))
-    first = [entry + margin for entry in (flow * ratio).entries()]
-    waiting = _MMatrix(arb_mat(busy.generator.tolist()) * (-step * unit), error * chain.servers * unit, ctx.prec)
-    unscaled = _Solution(first, levels, followers, waiting)
-    total = arb(arrivals.served_at_once, arrivals.error) * step + unscaled.weigh(followers)
-    return unscaled._replace(first=[entry / total for entry in first])
+    mass, error = solve_boundary(chain, busy, likeliest_level, goal)
+    bits, full = chain.bits, chain.levels[-1].start
+    flow = chain.start.after(mass @ chain.exits >> bits) >> bits
+    margin = arb(0, error * chain.fastest_arrival + arb((chain.slack, -bits)) * (1 + arb((mass.sum(), -bits))))
+    entering = [arb((entry, -bits)) + margin for entry in flow[full:]]
+    unscaled = Solution(entering, busy.waiting.solve(busy.joining), busy.waiting.scaled(unit))
+    total = arb((flow.sum(), -bits)) + margin + unscaled.weigh(unscaled.delayed)
+    return unscaled._replace(entering=[entry / total for entry in entering])

@@ -28,6 +28,9 @@ from symqueue import (
     evaluate,
     parse,
 )
+from symqueue.numeric.evaluator.precision import estimated
+from symqueue.numeric.models.ggs import phase_type
+from symqueue.numeric.models.ggs.stationary import stationary
 
 s, x = sp.symbols("s x")
 
@@ -189,8 +192,9 @@ def test_a_heavy_tailed_transform_on_the_imaginary_axis(assert_digits):
         assert_digits(evaluate(Lomax(2.5).lst(3 * sp.I), 20), 2.5 * mp.exp(3j) * mp.expint(3.5, 3j), 20)
 
 
-def test_a_sum_with_an_estimated_wait_has_no_enclosure_once_it_is_cached():
-    wait = GIGs(Erlang(2, mean=1), Erlang(2, mean=1), servers=2).waiting_time
+def test_a_sum_with_an_estimated_wait_has_no_enclosure_once_it_is_cached(monkeypatch):
+    monkeypatch.setattr(phase_type, "stationary", lambda queue: estimated("a test solver") or stationary(queue))
+    wait = GIGs(Erlang(2, mean=1.0625), Erlang(2, mean=1), servers=2).waiting_time
     tail = IndependentSum(wait, Exponential(1)).sf(4)
     evaluate(tail, 15)
     with pytest.raises(PrecisionError, match="only an estimate"):

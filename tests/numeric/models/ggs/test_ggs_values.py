@@ -2,7 +2,7 @@
 
 import pytest
 
-from symqueue import PrecisionError, enclose, evaluate, parse
+from symqueue import enclose, evaluate, parse
 
 VALUES = [
     ("Erlang(2, mean=1/(4*0.5)), Erlang(2, mean=1), servers=4", "0.0257438777824508488483807848542724"),
@@ -31,12 +31,8 @@ def test_known_mean_waits(arguments, value, assert_digits):
 
 
 @pytest.mark.parametrize(("arguments", "value"), VALUES)
-def test_enclosures_are_proved_or_refused(arguments, value):
+def test_enclosures_are_proved(arguments, value):
     wait = parse(f"GIGs({arguments}).waiting_time.mean()")
-    if "Erlang" in arguments:
-        with pytest.raises(PrecisionError, match=r"only an estimate .* phase-type queue"):
-            enclose(wait)
-        return
     interval = enclose(wait, 15)
     assert parse(value) in interval
     assert evaluate(wait, 80) in interval
