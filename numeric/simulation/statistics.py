@@ -1,26 +1,39 @@
-"""Confidence intervals by batch means, which allow for the correlation between a queue's observations."""
+"""Estimates and their confidence intervals, from observations that are correlated and skewed."""
 
+import math
+import sys
+import warnings
+from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 
 from symqueue.numeric.evaluator.evaluation import evaluate
-from symqueue.symbolic.core.errors import InputError, shown
+from symqueue.numeric.simulation.batches import BATCHES as BATCHES
+from symqueue.numeric.simulation.batches import Batches
+from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.core.exact import real, whole
 
-BATCHES = 30
+_SUPPOSED_CLUSTER = 100
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated `value`, and the interval from `lower` to `upper` that holds the true one with this `confidence`."""
+    """A simulated `value`, and the interval from `lower` to `upper` that holds the true one with this `confidence`.
+
+    It rests on `size` observations. `warning` is empty, or says why the interval is unbounded or in doubt.
+    """
 
     value: float
     lower: float
     upper: float
     confidence: float
+    _: KW_ONLY
+    size: int = field(default=0, compare=False)
+    warning: str = field(default="", compare=False)
+    _shortfall: float = field(default=0.0, compare=False)  # above 1 if the run should be that many times as long
 
     def __contains__(self, truth: Any) -> bool:
         return self.lower <= _double(truth, "the value") <= self.upper
@@ -29,24 +42,28 @@ class Estimate:
         return self.value
 
     def __repr__(self) -> str:
-        return f"{self.value:.6g} ({100 * self.confidence:g}% interval {self.lower:.6g} to {self.upper:.6g})"
+        interval = f"{100 * self.confidence:g}% interval {self.lower:.6g} to {self.upper:.6g}"
+        return f"{self.value:.6g} ({interval}{'; ' if self.warning else ''}{self.warning})"
+
+
+def announced(estimate: Estimate) -> Estimate:
+    """Issue its warning at the user's line, for programs that read only the numbers."""
+    if estimate.warning:
+        level = 1
+        while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("symqueue.numeric.simulation"):
+            level += 1
+        warnings.warn(f"simulate: {estimate.warning}", RuntimeWarning, stacklevel=level)
+    return estimate
 
 
 def mean_estimate(values: np.ndarray, confidence: float) -> Estimate:
     """The mean of observations that come in the order of time."""
-    means = np.array([batch.mean() for batch in np.array_split(values, BATCHES)])
-    return _student(float(values.mean()), means, confidence)
-
-
-def proportion_estimate(hits: np.ndarray, confidence: float) -> Estimate:
-    """The share of True. The interval is never narrower than for independent trials, so no hit is no proof of 0."""
-    from scipy.special import betaincinv
-
-    batched = mean_estimate(hits.astype(float), confidence)
-    count, size, tail = int(hits.sum()), hits.size, (1 - confidence) / 2
-    lower = float(betaincinv(count, size - count + 1, tail)) if count else 0.0
-    upper = float(betaincinv(count + 1, size - count, 1 - tail)) if count < size else 1.0
-    return Estimate(batched.value, max(min(lower, batched.lower), 0.0), min(max(upper, batched.upper), 1.0), confidence)
+    batches = Batches.of(values)
+    doubt = batches.doubt if batches.error else "the observations never varied, so a rare event may have gone unseen"
+    lower, upper = batches.interval(confidence)
+    return Estimate(
+        batches.mean, lower, upper, confidence, size=values.size, warning=doubt, _shortfall=batches.shortfall
+    )
 
 
 def ratio_estimate(numerators: np.ndarray, denominators: np.ndarray, confidence: float) -> Estimate:
@@ -58,29 +75,73 @@ def ratio_estimate(numerators: np.ndarray, denominators: np.ndarray, confidence:
     return mean_estimate(ratio + (numerators - ratio * denominators) / scale, confidence)
 
 
-def _student(value: float, batch_values: np.ndarray, confidence: float) -> Estimate:
-    from scipy.special import stdtrit
+def proportion_estimate(hits: np.ndarray, confidence: float, cluster: float | None = None) -> Estimate:
+    """The share of True. Where that is rare, the interval leaves room for unseen clusters of `cluster` hits each."""
+    batches, exact = Batches.of(hits), _independent_trials(hits, confidence)
+    lower, upper = batches.interval(confidence)
+    doubt = batches.doubt
+    if batches.is_skewed or not batches.error:
+        unseen = _unseen_share(hits.size, confidence) * (cluster or _SUPPOSED_CLUSTER)
+        if exact.value < 0.5:
+            upper = max(upper, exact.value + unseen)
+        else:
+            lower = min(lower, exact.value - unseen)
+    if exact.value in (0, 1) and cluster is None:
+        doubt = (
+            f"the event {'always' if exact.value else 'never'} occurred, "
+            f"and the interval supposes that exceptions come at most {_SUPPOSED_CLUSTER} at a time"
+        )
+    lower, upper = max(min(lower, exact.lower), 0.0), min(max(upper, exact.upper), 1.0)
+    return replace(exact, lower=lower, upper=upper, warning=doubt, _shortfall=batches.shortfall)
 
-    half_width = float(stdtrit(BATCHES - 1, (1 + confidence) / 2) * batch_values.std(ddof=1) / BATCHES**0.5)
-    return Estimate(value, value - half_width, value + half_width, confidence)
+
+def _independent_trials(hits: np.ndarray, confidence: float) -> Estimate:
+    """Clopper and Pearson's interval."""
+    from scipy.special import betaincinv
+
+    count, size, tail = int(np.count_nonzero(hits)), hits.size, (1 - confidence) / 2
+    lower = float(betaincinv(count, size - count + 1, tail)) if count else 0.0
+    upper = float(betaincinv(count + 1, size - count, 1 - tail)) if count < size else 1.0
+    return Estimate(count / size, lower, upper, confidence, size=size)
+
+
+def _unseen_share(size: int, confidence: float) -> float:
+    """The most that an event's probability can be, if so many independent trials did not show it."""
+    return min(-math.log((1 - confidence) / 2) / size, 1.0)
 
 
 def _double(number: Any, name: str) -> float:
     return float(evaluate(real(number, name, infinite=True), 17))
 
 
-class Sample:
-    """The simulated `values` of a random quantity. The methods are those of a distribution, and return `Estimate`s."""
+class Source(Protocol):
+    """Where a sample came from, and where it gets a longer one."""
 
-    def __init__(self, values: np.ndarray, confidence: float) -> None:
+    @property
+    def is_independent(self) -> bool: ...
+
+    @property
+    def is_constant(self) -> bool: ...
+
+    def has_transform(self, name: str, point: Any) -> bool: ...
+
+    def estimate(self, estimator: Callable[[np.ndarray], Estimate], power: int) -> Estimate: ...
+
+
+class Sample:
+    """The simulated `values` of a random quantity. The methods are those of a distribution, and return `Estimate`s.
+
+    A measure for which the `values` are too few is estimated from a longer run.
+    """
+
+    _source: Source | None = None
+
+    def __init__(self, values: np.ndarray, confidence: float, _source: Source | None = None) -> None:
         self.values = values
-        self._confidence = confidence
+        self._confidence, self._source = confidence, _source
 
     def __repr__(self) -> str:
-        return f"Sample of {self.values.size} values with mean {self.mean()}"
-
-    def _expectation(self, function: Callable[[np.ndarray], np.ndarray]) -> Estimate:
-        return mean_estimate(function(self.values.astype(float)), self._confidence)
+        return f"Sample of {self.values.size} values with mean {self.values.mean():.6g}"
 
     def mean(self) -> Estimate:
         """E[X]."""
@@ -88,40 +149,102 @@ class Sample:
 
     def moment(self, n: Any) -> Estimate:
         """E[X^n]."""
-        return self._expectation(lambda values: values ** whole(n, "the order n"))
+        order = whole(n, "the order n")
+        return announced(self._expectation(lambda values: values**order, order))
 
     def var(self) -> Estimate:
         """The variance."""
-        return self._expectation(lambda values: (values - values.mean()) ** 2)
+        return announced(self._expectation(lambda values: (values - values.mean()) ** 2, 2))
 
     def cdf(self, x: Any) -> Estimate:
         """P(X <= x)."""
-        return proportion_estimate(self.values <= _double(x, "x"), self._confidence)
+        return self._probability(np.less_equal, _double(x, "x"))
 
     def sf(self, x: Any) -> Estimate:
         """P(X > x)."""
-        return proportion_estimate(self.values > _double(x, "x"), self._confidence)
+        return self._probability(np.greater, _double(x, "x"))
 
     def pmf(self, n: Any) -> Estimate:
         """P(X = n)."""
-        return proportion_estimate(self.values == _double(n, "n"), self._confidence)
+        return self._probability(np.equal, _double(n, "n"))
 
     def lst(self, theta: Any) -> Estimate:
         """E[exp(-θX)]."""
-        return self._expectation(lambda values: np.exp(-_double(theta, "theta") * values))
+        rate = _double(theta, "theta")
+        estimate = self._expectation(lambda values: np.exp(-rate * values), 0)
+        return announced(estimate if rate >= 0 else self._if_finite(estimate, "lst", 2 * real(theta, "theta")))
 
     def pgf(self, z: Any) -> Estimate:
         """E[z^X]."""
-        return self._expectation(lambda values: _double(z, "z") ** values)
+        base = _double(z, "z")
+        estimate = self._expectation(lambda values: base**values, 0, is_signed=base < 0)
+        return announced(estimate if abs(base) <= 1 else self._if_finite(estimate, "pgf", real(z, "z") ** 2))
 
     def quantile(self, p: Any) -> Estimate:
-        """The least x with P(X <= x) >= p. Its interval is that of the distribution function, read backwards."""
+        """The least x with P(X <= x) >= p. Its interval holds each x at which that of P(X <= x) holds p."""
         level = _double(p, "p")
         if not 0 < level < 1:
             raise InputError(f"p must lie strictly between 0 and 1, got {shown(p)}")
-        value = float(np.quantile(self.values, level, method="inverted_cdf"))
-        shares = [self.cdf(value), proportion_estimate(self.values < value, self._confidence)]
-        margin = max(max(share.upper - share.value, share.value - share.lower) for share in shares)
-        lower = np.quantile(self.values, level - margin, method="inverted_cdf") if level > margin else 0
-        upper = np.quantile(self.values, level + margin, method="inverted_cdf") if level + margin < 1 else np.inf
-        return Estimate(value, float(lower), float(upper), self._confidence)
+        return announced(self._estimate(lambda values: self._quantile(values, level), 0))
+
+    def _estimate(self, estimator: Callable[[np.ndarray], Estimate], power: int) -> Estimate:
+        """`power` is that of X with which the measure grows: 0 if it is bounded."""
+        return self._source.estimate(estimator, power) if self._source else estimator(self.values)
+
+    def _expectation(
+        self, function: Callable[[np.ndarray], np.ndarray], power: int, *, is_signed: bool = False
+    ) -> Estimate:
+        def estimator(values: np.ndarray) -> Estimate:
+            with np.errstate(over="ignore", invalid="ignore"):
+                estimate = mean_estimate(function(values.astype(float, copy=False)), self._confidence)
+            if not math.isfinite(estimate.value):
+                raise PrecisionError("the observations of this measure are too large for a simulation's doubles")
+            if estimate.lower == estimate.upper:
+                is_one = power == 0 and function(np.ones(1))[0] == 1  # as for moment(0), lst(0) and pgf(1)
+                if is_one or (self._source and self._source.is_constant):
+                    return replace(estimate, warning="")
+                # What did not occur is rare, but where the measure is unbounded it may be of any size.
+                unseen = _unseen_share(values.size, self._confidence) * _SUPPOSED_CLUSTER
+                upper = math.inf if power else estimate.value + unseen
+                estimate = replace(estimate, lower=estimate.value * (1 - unseen), upper=upper)
+            return estimate if is_signed else replace(estimate, lower=max(estimate.lower, 0.0))
+
+        return self._estimate(estimator, power)
+
+    def _if_finite(self, estimate: Estimate, transform: str, point: Any) -> Estimate:
+        """The estimator's second moment is the transform at this point."""
+        if self._source is None or self._source.has_transform(transform, point):
+            return estimate
+        doubt = f"the estimator is not known to have a finite variance, which needs {transform}({shown(point)})"
+        return replace(estimate, upper=math.inf, warning=doubt)
+
+    def _probability(self, relation: np.ufunc, x: float) -> Estimate:
+        return announced(self._estimate(lambda values: self._shares(values)(relation(values, x)), 0))
+
+    def _shares(self, values: np.ndarray) -> Callable[[np.ndarray], Estimate]:
+        """How to estimate the share of an event. Even if it never occurs, the values show how long it would last."""
+        if self._source and self._source.is_independent:
+            return lambda hits: _independent_trials(hits, self._confidence)
+        whole_run = Batches.of(values)
+        memory = max(values.size * whole_run.error**2 / float(values.var()), 1.0) if whole_run.error else None
+
+        def share(hits: np.ndarray) -> Estimate:
+            estimate = proportion_estimate(hits, self._confidence, memory)
+            if not whole_run.is_correlated:
+                return estimate
+            return replace(estimate, warning=whole_run.doubt, _shortfall=max(estimate._shortfall, whole_run.shortfall))
+
+        return share
+
+    def _quantile(self, values: np.ndarray, level: float) -> Estimate:
+        share, ordered = self._shares(values), np.sort(values)
+        rank = max(math.ceil(level * values.size) - 1, 0)
+        low = bisect_left(ordered, True, 0, rank, key=lambda x: share(values <= x).upper >= level)
+        high = bisect_left(ordered, True, rank, key=lambda x: share(values <= x).lower >= level)
+        lower = 0.0 if share(values < ordered[low]).upper >= level and low == 0 else float(ordered[low])
+        upper = float(ordered[high]) if high < values.size else math.inf
+        estimate = replace(share(values <= ordered[rank]), value=float(ordered[rank]), lower=lower, upper=upper)
+        if upper < math.inf:
+            return estimate
+        doubt = "too few observations lie beyond this quantile to bound it"
+        return replace(estimate, warning=doubt, _shortfall=max(estimate._shortfall, 2))

@@ -1,6 +1,27 @@
-import pytest
+import math
+import pickle
 
-from symqueue import MG1, Erlang, Exponential, General, SymqueueError, simulate
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from symqueue import (
+    MG1,
+    BusyPeriod,
+    Deterministic,
+    Erlang,
+    Exponential,
+    Finite,
+    General,
+    GIGs,
+    ImpatientQueue,
+    Lognormal,
+    Lomax,
+    Sample,
+    SymqueueError,
+    simulate,
+)
+from symqueue.numeric.simulation.batches import Batches
 
 QUEUE = MG1(0.7, Erlang(3, mean=1))
 
@@ -8,7 +29,7 @@ QUEUE = MG1(0.7, Erlang(3, mean=1))
 def test_intervals_cover_as_often_as_they_say_although_waits_are_correlated():
     truth = QUEUE.waiting_time.mean()
     runs = [simulate(QUEUE.waiting_time, 30_000, seed=seed, confidence=0.9).mean() for seed in range(100)]
-    assert 80 <= sum(truth in estimate for estimate in runs) <= 97
+    assert 85 <= sum(truth in estimate for estimate in runs) <= 98
 
 
 def test_every_method_of_a_sample_estimates_its_namesake():
@@ -37,12 +58,82 @@ def test_an_event_that_never_occurred_is_not_given_probability_zero():
     assert Exponential(1).sf(20) in estimate
 
 
+def test_the_standard_error_and_skewness_of_known_processes():
+    noise = np.random.default_rng(0).standard_normal((200, 6000))
+    # Neighbouring parts of batches are still correlated here. The true error is 1 / ((1 - 0.97) √n).
+    errors = [Batches.of(lfilter([1], [1, -0.97], row)).error for row in noise]
+    assert 1 <= np.mean(errors) * 0.03 * math.sqrt(6000) < 1.2
+    assert Batches.of(np.arange(6000) % 1500 == 0).skewness == pytest.approx(4**-0.5, rel=0.06)
+
+
+def test_a_measure_runs_longer_where_it_must_and_the_values_stay():
+    wait = MG1(0.9, Exponential(1)).waiting_time
+    sample, other = simulate(wait, 50_000), simulate(wait, 50_000)
+    variance = sample.var()
+    assert variance.size > 50_000 and wait.var() in variance
+    assert variance.upper - variance.value > variance.value - variance.lower
+    assert np.array_equal(sample.values, other.values) and sample.values.size == 50_000
+    assert sample.mean() == other.mean() == pickle.loads(pickle.dumps(other)).mean()  # whatever was asked before
+
+
+def test_an_easy_measure_is_the_mean_of_the_values():
+    sample = simulate(QUEUE.waiting_time)
+    assert (sample.mean().value, sample.mean().size, sample.mean().warning) == (sample.values.mean(), 200_000, "")
+    assert Sample(sample.values, 0.99).mean() == sample.mean()
+
+
+def test_a_models_own_measure_runs_longer_too():
+    queue = ImpatientQueue(0.5, Exponential(1), 10)
+    loss = simulate(queue, 5000).loss_probability()
+    assert loss.size > 5000 and queue.loss_probability() in loss
+
+
+def test_the_limit_is_kept_and_reported_at_the_users_line():
+    with pytest.warns(RuntimeWarning, match="limit of 5000 observations.*memory") as caught:
+        estimate = simulate(MG1(0.999, Exponential(1)).waiting_time, 1000, max_size=5000).mean()
+    assert estimate.size == 5000 and estimate.warning in repr(estimate) and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("law", "measure", "words"),
+    [
+        (Lomax(2), lambda law: law.mean(), "no finite variance, as moment 2"),
+        (Lomax(4), lambda law: law.var(), "no finite variance, as moment 4"),
+        (MG1(0.5, Lomax(4)).waiting_time, lambda law: law.mean(), "no finite variance, as moment 4"),
+        (BusyPeriod(0.5, Lomax(2)), lambda law: law.mean(), "no finite variance, as moment 2"),
+        (Exponential(1), lambda law: law.lst(-0.75), "finite variance"),
+        (MG1(0.1, Lognormal(0, 1.5)).waiting_time, lambda law: law.var(), "shows only in"),
+        (Finite({1: "0.999999999", 10**12: "0.000000001"}), lambda law: law.mean(), "shows only in"),
+        (MG1(1e-9, Exponential(1)).waiting_time, lambda law: law.mean(), "never varied"),
+    ],
+)
+def test_what_no_run_can_bound_has_no_upper_limit(law, measure, words):
+    with pytest.warns(RuntimeWarning, match=words):
+        estimate = measure(simulate(law, 2000))
+    assert estimate.upper == math.inf and measure(law) in estimate
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_heavy_tail_that_does_no_harm_is_not_reported():
+    assert simulate(Lomax(0.5), 2000).quantile(0.5).upper < 4
+    assert simulate(GIGs(Lomax(1.5), Exponential(2)).waiting_time, 20_000).mean().upper < math.inf
+    assert simulate(GIGs(Exponential(3), Lomax(3.5, 2.5), 6).waiting_time, 10_000).mean().upper < math.inf
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_cannot_vary_is_exact():
+    for estimate in (simulate(Deterministic(1), 300).mean(), simulate(Exponential(1), 300).lst(0)):
+        assert estimate.lower == estimate.upper == 1
+
+
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
         (lambda: simulate(QUEUE.waiting_time.mean()), "a model or a random quantity"),
         (lambda: simulate(General("S")), "concrete"),
         (lambda: simulate(QUEUE, 10**12), "size must be"),
+        (lambda: simulate(QUEUE, 1000, max_size=999), "max_size must be"),
+        (lambda: simulate(Exponential(1), 1000).moment(900), "too large"),
         (lambda: simulate(QUEUE, confidence=1), "confidence"),
         (lambda: simulate(QUEUE).decay_rate(), "nothing that a simulation observes"),
         (lambda: simulate(QUEUE.overshoot(300), 1000), "too rarely"),
