@@ -18,6 +18,7 @@ from symqueue.reports import Report, verify
 from symqueue.symbolic.core.conditioned import conditions_of, without_conditions
 from symqueue.symbolic.core.errors import InputError, NoMethodError, PrecisionError, SymqueueError, UndefinedError
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.transforms.from_scipy import from_scipy
 from symqueue.tables import *
 from symqueue.writing import notebooks as _notebooks
 from symqueue.writing.textbook import Textbook, textbook

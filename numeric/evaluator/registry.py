@@ -16,17 +16,20 @@ Solver = TypeVar("Solver", bound=Callable[..., Any])
 _solvers: dict[tuple[type, type, bool], list[Callable[..., Any]]] = {}
 
 
-def solves(node: type[Measure], *subjects: type, in_doubles: bool = False) -> Callable[[Solver], Solver]:
+def solves(
+    node: type[Measure], *subjects: type, in_doubles: bool = False, first: bool = False
+) -> Callable[[Solver], Solver]:
     """Register `solver(subject, *arguments)` for this node on these classes of subject, and on their subclasses.
 
     The arguments come as `fmpq` where they are rational, and as balls otherwise. The solver returns a number that
     holds the value, or `NotImplemented` to leave the case to the next solver. A solver `in_doubles` is a short cut
-    for arrays: its first argument and its result are `Doubles`.
+    for arrays: its first argument and its result are `Doubles`. One for a special case asks to be tried `first`.
     """
 
     def register(solver: Solver) -> Solver:
         for subject in subjects:
-            _solvers.setdefault((node, subject, in_doubles), []).append(solver)
+            known = _solvers.setdefault((node, subject, in_doubles), [])
+            known.insert(0 if first else len(known), solver)
         return solver
 
     return register

@@ -7,6 +7,7 @@ import numpy as np
 from symqueue.numeric.simulation.runs import double, draw, samples
 from symqueue.symbolic.laws import (
     Deterministic,
+    Empirical,
     Erlang,
     Exponential,
     Finite,
@@ -15,6 +16,7 @@ from symqueue.symbolic.laws import (
     PhaseType,
     Poisson,
 )
+from symqueue.symbolic.laws.empirical import data_of
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.laws.structure import Structure
 
@@ -33,6 +35,14 @@ def _atoms(law: Deterministic | Finite, size: int, generator: np.random.Generato
     atoms = Structure(law).atoms or {}
     values = np.array([double(value) for value in atoms], dtype=np.int64 if Structure(law).is_lattice else float)
     return values[_pick([double(probability) for probability in atoms.values()], size, generator)]
+
+
+@samples(Empirical)
+def _resampled(law: Empirical, size: int, generator: np.random.Generator) -> np.ndarray:
+    data = data_of(law)
+    is_whole = data.denominator == 1 and data.ticks[-1] < 2**53
+    values = np.array([tick / data.denominator for tick in data.ticks], dtype=np.int64 if is_whole else float)
+    return generator.choice(np.repeat(values, data.counts), size)
 
 
 @samples(Geometric)

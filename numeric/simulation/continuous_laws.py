@@ -8,7 +8,7 @@ from flint import acb, arb, fmpq
 
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.simulation.runs import double, samples
-from symqueue.symbolic.laws import Gamma, Lognormal, Lomax, Uniform, Weibull
+from symqueue.symbolic.laws import Gamma, Lognormal, Lomax, Pareto, Uniform, Weibull
 from symqueue.symbolic.laws.measures import Cdf, Quantile
 from symqueue.symbolic.laws.own.formula_law import FormulaLaw
 from symqueue.symbolic.laws.piecewise import Stretch
@@ -40,6 +40,11 @@ def _lognormal(law: Lognormal, size: int, generator: np.random.Generator) -> np.
 @samples(Lomax)
 def _lomax(law: Lomax, size: int, generator: np.random.Generator) -> np.ndarray:
     return double(law.scale) * generator.pareto(double(law.shape), size)
+
+
+@samples(Pareto)
+def _pareto(law: Pareto, size: int, generator: np.random.Generator) -> np.ndarray:
+    return double(law.scale) * (1 + generator.pareto(double(law.shape), size))
 
 
 @samples(FormulaLaw)

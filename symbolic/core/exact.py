@@ -1,5 +1,6 @@
 """The door: whatever users pass as a number becomes an exact SymPy expression here."""
 
+import datetime
 import numbers
 import re
 import warnings
@@ -69,6 +70,22 @@ def one_of(value: Any, name: str, allowed: Iterable[str]) -> str:
     raise InputError(f"{name} must be one of {', '.join(options)}, got {shown(value)}{hint}")
 
 
+def refuse_times(value: Any, name: str) -> None:
+    """Durations and dates, one or an array of them, are no numbers until a unit is chosen."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if isinstance(value, datetime.timedelta) or kind == "m":
+        unit = 'numpy.timedelta64(1, "s")' if kind else "datetime.timedelta(seconds=1)"
+        raise InputError(
+            f"{name} must be a plain number, not a timedelta; choose one unit of time for the whole model, "
+            f"and divide by it, as in t / {unit} for seconds"
+        )
+    if isinstance(value, datetime.date | datetime.time) or kind == "M":
+        raise InputError(
+            f"{name} must be a plain number, not a date or a time of day; "
+            "pass a length of time, as in (end - start) / datetime.timedelta(seconds=1)"
+        )
+
+
 def from_decimal(number: Decimal) -> sp.Expr:
     if number.is_nan():
         return sp.nan
@@ -108,6 +125,7 @@ def _convert(value: Any, name: str) -> sp.Expr:
         return without_floats(value)
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, got {value}")
+    refuse_times(value, name)  # NumPy counts a timedelta among the integers
     if isinstance(value, numbers.Rational):
         return sp.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, str) and (written := _WRITTEN.fullmatch(value)):
@@ -131,7 +149,7 @@ def _convert(value: Any, name: str) -> sp.Expr:
 def _hint(value: Any) -> str:
     if isinstance(value, str):
         return "; parse(text) reads text"
-    if isinstance(value, sp.Basic) and hasattr(value, "cdf"):
+    if hasattr(value, "cdf"):
         return "; ask it for a measure, such as .mean() or .cdf(x)"
     if hasattr(value, "ndim"):
         return "; for arrays, use lambdify(..., digits=None)"

@@ -15,7 +15,7 @@ from symqueue.symbolic.core.growth import built
 from symqueue.symbolic.laws.distribution import Distribution
 
 
-class _Atomic(Distribution):
+class AtomicLaw(Distribution):
     _discrete = True
 
     def _atoms(self) -> dict[sp.Expr, sp.Expr]:
@@ -72,7 +72,7 @@ class _Atomic(Distribution):
         return sp.Min(*self._atoms()), sp.Max(*self._atoms())
 
 
-class Deterministic(_Atomic):
+class Deterministic(AtomicLaw):
     """The law that always takes one `value`."""
 
     def __new__(cls, value: Any) -> Self:
@@ -90,7 +90,7 @@ class Deterministic(_Atomic):
         return {self.value: sp.S.One}
 
 
-class Finite(_Atomic):
+class Finite(AtomicLaw):
     """The law given by a dictionary `{value: probability}`."""
 
     def __new__(cls, masses: Any) -> Self:

@@ -1,4 +1,4 @@
-"""The Weibull, lognormal and Lomax laws, whose tails can be heavy."""
+"""The Weibull, lognormal, Lomax and Pareto laws, whose tails can be heavy."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, Self
@@ -13,7 +13,7 @@ from symqueue.symbolic.core.growth import built_or_held, power
 from symqueue.symbolic.laws.erlang import Exponential
 from symqueue.symbolic.laws.gamma import power_at_zero
 from symqueue.symbolic.laws.phases import Phases
-from symqueue.symbolic.laws.piecewise import PiecewiseLaw
+from symqueue.symbolic.laws.piecewise import POINT, LawParts, PiecewiseLaw, Stretch
 
 
 class _ShapeAndScale(PiecewiseLaw):
@@ -70,15 +70,20 @@ class Weibull(_ShapeAndScale):
         return Exponential(1 / self.scale)._phases() if self.shape == 1 else None
 
 
-class Lomax(_ShapeAndScale):
-    """The Pareto law with P(X > x) = (1 + x/scale)^-shape. Moments of order `shape` and above are `oo`."""
-
+class _PowerTail(_ShapeAndScale):
     def var(self) -> sp.Expr:
         """The variance; `oo` for a shape of at most 2."""
         return self._result(self._finite_above(2, self.scale**2 * self.shape, (self.shape - 1) ** 2 * (self.shape - 2)))
 
     def _finite_above(self, order: sp.Expr, numerator: sp.Expr, denominator: sp.Expr) -> sp.Expr:
         return sp.Piecewise((numerator / denominator, self.shape > order), (sp.oo, True))
+
+    def _abscissa(self) -> sp.Expr:
+        return sp.S.Zero
+
+
+class Lomax(_PowerTail):
+    """The Pareto law moved to 0: P(X > x) = (1 + x/scale)^-shape. Moments of order `shape` and above are `oo`."""
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         return self._finite_above(n, self.scale**n * sp.factorial(n), sp.ff(self.shape - 1, n))
@@ -92,8 +97,33 @@ class Lomax(_ShapeAndScale):
     def _quantile(self, p: sp.Expr) -> sp.Expr:
         return self.scale * (power(1 - p, -1 / self.shape) - 1)
 
-    def _abscissa(self) -> sp.Expr:
-        return sp.S.Zero
+
+class Pareto(_PowerTail):
+    """The law with P(X > x) = (scale/x)^shape from x = scale on. Moments of order `shape` and above are `oo`."""
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return self._finite_above(n, self.shape * self.scale**n, self.shape - n)
+
+    def _from_the_scale(self, x: sp.Expr, below: int, formula: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+        return sp.S(below) if x == 0 else sp.Piecewise((below, x < self.scale), (formula(x), True))
+
+    def _density(self, x: sp.Expr) -> sp.Expr:
+        return self.shape / self.scale * power(x / self.scale, -self.shape - 1)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._from_the_scale(x, 1, lambda x: power(x / self.scale, -self.shape))
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        return self._from_the_scale(x, 0, self._density)
+
+    def _quantile(self, p: sp.Expr) -> sp.Expr:
+        return self.scale * power(1 - p, -1 / self.shape)
+
+    def _support(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.scale, sp.oo
+
+    def _law_parts(self) -> LawParts:
+        return LawParts({}, [Stretch(self.scale, sp.oo, self._density(POINT))])
 
 
 class Lognormal(PiecewiseLaw):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.empirical import Empirical
 from symqueue.symbolic.laws.mixture import WeightedAverage
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.laws.piecewise import LawParts, PiecewiseLaw
@@ -44,7 +45,7 @@ class Structure:
 
     @property
     def parts(self) -> LawParts | None:
-        return self.law._law_parts() if isinstance(self.law, PiecewiseLaw) else None
+        return self.law._law_parts() if isinstance(self.law, PiecewiseLaw | Empirical) else None
 
     @property
     def abscissa(self) -> sp.Expr | None:
