@@ -1,51 +1,52 @@
-"""GI/G/s by following the times at which the servers come free."""
-
-from heapq import heapreplace
+"""The measures of GI/G/s, with or without limits, as a run of its customers shows them."""
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import single_server_waits
-from symqueue.numeric.simulation.runs import Run, draw, estimates, samples
-from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
-from symqueue.symbolic.core.errors import NoMethodError, shown
-from symqueue.symbolic.laws.structure import Structure
+from symqueue.numeric.simulation.ggs_customers import Fate, follow
+from symqueue.numeric.simulation.mg1 import share_delayed
+from symqueue.numeric.simulation.runs import Run, double, estimates, samples
+from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate, ratio_estimate
+from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.models.ggs import GIGs
-from symqueue.symbolic.models.ggs.model import traffic_of
-from symqueue.symbolic.models.ggs.variants import Variant
-from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
-
-_CHUNK = 2**14
-_WARM_UP_PER_SERVER = 20
-_ROUNDING = 2.0**-42
+from symqueue.symbolic.models.ggs.counts import Count
+from symqueue.symbolic.models.ggs.sojourn_time import Sojourn
+from symqueue.symbolic.models.ggs.waiting_time import Wait
 
 
-def _many_server_waits(services: np.ndarray, gaps: np.ndarray, servers: int) -> np.ndarray:
-    """Kiefer and Wolfowitz's recursion from an empty queue. The clock restarts with each chunk, to keep its digits."""
-    waits, free = np.empty(len(gaps)), [0.0] * servers
-    for begin in range(0, len(gaps), _CHUNK):
-        part = slice(begin, begin + _CHUNK)
-        arrivals, earliest = np.cumsum(gaps[part], dtype=float), []
-        for arrival, service in zip(arrivals.tolist(), services[part].tolist(), strict=True):
-            earliest.append(heapreplace(free, (arrival if arrival > free[0] else free[0]) + service))
-        late = np.array(earliest) - arrivals
-        # With atoms in both laws a server can come free just as a customer arrives, which is no delay.
-        waits[part] = np.where(late > _ROUNDING * arrivals[-1], late, 0.0)
-        free = (np.array(free) - arrivals[-1]).tolist()
-    return waits
+@samples(Wait, Sojourn)
+def _times(law: Wait | Sojourn, size: int, generator: np.random.Generator) -> np.ndarray:
+    run = follow(law.model, size, generator, counts_the_blocked=False)
+    ticks = run.wait if isinstance(law, Wait) else run.sojourn
+    return run.clock.times(ticks[run.fate != Fate.BLOCKED][-size:])
 
 
-@samples(WaitingTime)
-def _waits(wait: WaitingTime, size: int, generator: np.random.Generator) -> np.ndarray:
-    if isinstance(traffic_of(wait.model).route, Variant):
-        raise NoMethodError(f"there is no way to simulate {shown(wait, 160)}")
-    queue, servers = wait.model, int(wait.model.servers)
-    count = size + size // 10 + _WARM_UP_PER_SERVER * servers  # the first customers let the queue fill
-    gaps, services = (draw(law, count, generator) for law in (queue.interarrival, queue.service))
-    if servers == 1 and not (Structure(queue.interarrival).is_discrete and Structure(queue.service).is_discrete):
-        return single_server_waits(services, gaps)[-size:]
-    return _many_server_waits(services, gaps, servers)[-size:]
+@samples(Count)
+def _counts(law: Count, size: int, generator: np.random.Generator) -> np.ndarray:
+    run = follow(law.model, size, generator)
+    return Visits(run.arrival, run.wait, run.sojourn).observed(law, size, generator)
 
 
-@estimates(GIGs, "delay_probability")
-def _delay_probability(queue: GIGs, run: Run) -> Estimate:
-    return proportion_estimate(draw(queue.waiting_time, run.size, run.generator()) > 0, run.confidence)
+estimates(GIGs, "delay_probability")(share_delayed)
+
+
+@estimates(GIGs, "loss_probability")
+def _loss_probability(queue: GIGs, run: Run) -> Estimate:
+    fates = follow(queue, run.size, run.generator()).fate[-run.size :]
+    return proportion_estimate(fates != Fate.SERVED, run.confidence)
+
+
+def _per_unit_of_time(queue: GIGs, run: Run, *, of_work: bool) -> Estimate:
+    customers, last = follow(queue, run.size, run.generator()), slice(-run.size, None)
+    work = customers.clock.times(customers.sojourn - customers.wait) / double(queue.servers)
+    amounts = work if of_work else (customers.fate == Fate.SERVED).astype(float)
+    return ratio_estimate(amounts[last], customers.clock.times(np.diff(customers.arrival))[last], run.confidence)
+
+
+@estimates(GIGs, "throughput")
+def _throughput(queue: GIGs, run: Run) -> Estimate:
+    return _per_unit_of_time(queue, run, of_work=False)
+
+
+@estimates(GIGs, "utilization")
+def _utilization(queue: GIGs, run: Run) -> Estimate:
+    return _per_unit_of_time(queue, run, of_work=True)

@@ -1,4 +1,4 @@
-"""The probability of delay and the decay rate, in closed form where there is one."""
+"""The probabilities of delay and of loss, and the decay rate, in closed form where there is one."""
 
 from typing import Any
 
@@ -7,7 +7,8 @@ import sympy as sp
 from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.measure import Measure
-from symqueue.symbolic.laws.measures import Lst
+from symqueue.symbolic.laws.measures import Lst, Moment, Pmf, Sf
+from symqueue.symbolic.models.ggs.count_formulas import neat
 from symqueue.symbolic.models.ggs.routes import Route, is_constant
 
 _MOST_SERVERS_WRITTEN_OUT = 50
@@ -22,6 +23,8 @@ class DelayProbability(Measure):
 
     @classmethod
     def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:
+        if not queue._is_plain:
+            return _delay_of_the_admitted(queue)
         match queue._route:
             case Route.MG1:
                 return queue._load
@@ -45,7 +48,35 @@ class LossProbability(Measure):
 
     @classmethod
     def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:
-        return sp.S.Zero if queue._is_plain else None
+        if queue._patience_rate is None:
+            return None
+        blocked = blocking(queue)
+        if queue._patience_rate == 0:
+            return blocked
+        return neat(blocked + queue._patience_rate * Moment(queue.number_in_queue, 1) / offered_rate(queue))
+
+
+def blocking(queue: Any) -> sp.Expr:
+    """The share of arrivals that find no room."""
+    is_roomy = queue.capacity is sp.oo or (queue.capacity - queue.population).is_extended_nonnegative
+    return sp.S.Zero if is_roomy else Pmf(queue.number_found, queue.capacity)
+
+
+def admission_rate(queue: Any) -> sp.Expr:
+    return offered_rate(queue) * (1 - blocking(queue))
+
+
+def offered_rate(queue: Any) -> sp.Expr:
+    idle = 1 if queue.population is sp.oo else queue.population - Moment(queue.number_in_system, 1)
+    return idle / queue._mean_gap
+
+
+def _delay_of_the_admitted(queue: Any) -> sp.Expr:
+    if queue._never_waits:
+        return sp.S.Zero
+    blocked = blocking(queue)
+    willing = 1 if queue.patience is None else Sf(queue.patience, 0)
+    return neat(willing * (Sf(queue.number_found, queue.servers - 1) - blocked) / (1 - blocked))
 
 
 def erlang_c(servers: sp.Expr, offered: sp.Expr) -> sp.Expr | None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import sympy as sp
 
+from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.conditions import Requirement, integer, positive, stable
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
@@ -15,12 +16,14 @@ from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.models.ggs.approximate_wait import ApproximateWait, Approximation
+from symqueue.symbolic.models.ggs.birth_death import BirthDeath
+from symqueue.symbolic.models.ggs.count_formulas import neat
 from symqueue.symbolic.models.ggs.counts import NumberFound, NumberInQueue, NumberInSystem
-from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability, LossProbability
+from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability, LossProbability, offered_rate
 from symqueue.symbolic.models.ggs.routes import Route, route_of
-from symqueue.symbolic.models.ggs.sojourn_time import SojournTime
-from symqueue.symbolic.models.ggs.variants import Variant, variant_of
-from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
+from symqueue.symbolic.models.ggs.sojourn_time import Sojourn
+from symqueue.symbolic.models.ggs.variants import Variant, is_memoryless, variant_of
+from symqueue.symbolic.models.ggs.waiting_time import Wait
 from symqueue.symbolic.models.mg1 import MG1
 
 MAX_SERVERS = 100_000
@@ -32,7 +35,7 @@ class GIGs(Parametric):
     An arrival that finds `capacity` customers, those in service included, is lost. With a law of `patience`, a customer
     gives up if service has not begun by then. With a `population`, each idle source calls after an `interarrival` time.
 
-    The measures are exact for M/G/1, M/D/s, GI/M/s and PH/PH/s. `approximate_wait` and `simulate` take any laws.
+    `simulate` takes any laws, and so does `approximate_wait` for a queue with none of these limits.
     """
 
     def __new__(
@@ -87,8 +90,9 @@ class GIGs(Parametric):
 
     @property
     def load(self) -> sp.Expr:
-        """ρ = λ/(sμ). Where nobody is lost, it is the share of the time that a server is busy."""
-        return self._result(self._load)
+        """ρ = λ/(sμ), where λ is the rate of arrivals at an empty system."""
+        sources = 1 if self.population is sp.oo else self.population
+        return self._result(sources * self._load)
 
     @property
     def number_in_system(self) -> Distribution:
@@ -108,20 +112,28 @@ class GIGs(Parametric):
     @property
     def sojourn_time(self) -> Distribution:
         """An admitted customer's time in the system."""
-        return SojournTime(self)
+        return Sojourn(self)
 
     @property
     def waiting_time(self) -> Distribution:
-        """A customer's wait in the queue, without service. It has an atom at 0."""
-        return WaitingTime(self)
+        """An admitted customer's time in the queue, whether it ends in service or in giving up. It has an atom at 0."""
+        return Wait(self)
 
     def delay_probability(self) -> sp.Expr:
-        """The probability that an arriving customer finds all servers busy."""
+        """The probability that an admitted customer has to wait."""
         return self._result(DelayProbability(self))
 
     def loss_probability(self) -> sp.Expr:
         """The share of arrivals that are never served."""
         return self._result(LossProbability(self))
+
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(self._throughput)
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that a server is busy."""
+        return self._result(self._throughput * self._mean_service / self.servers)
 
     def decay_rate(self) -> sp.Expr:
         """δ > 0 with A*(δ) S*(-δ/s) = 1, for interarrival times A and services S. P(W > x) falls as exp(-δx)."""
@@ -164,8 +176,52 @@ class GIGs(Parametric):
     @cached_property
     def _sees_time_averages(self) -> bool:
         """Whether the arrivals are a Poisson process."""
-        phases = self.interarrival._phases_within_limit()
-        return self.population is sp.oo and phases is not None and phases.size == 1
+        return self.population is sp.oo and is_memoryless(self.interarrival)
+
+    @property
+    def _serves_all(self) -> bool:
+        """Whether customers come at the rate λ, and each is served."""
+        return self._most_customers is sp.oo and self._patience_rate == 0
+
+    @property
+    def _most_customers(self) -> sp.Expr:
+        limits = [limit for limit in (self.capacity, self.population) if limit is not sp.oo]
+        return sp.Min(*limits) if limits else sp.oo
+
+    @cached_property
+    def _never_waits(self) -> bool:
+        """Whether there is a server for each customer that the system can hold."""
+        limits = (limit for limit in (self.capacity, self.population) if limit is not sp.oo)
+        return self.servers is sp.oo or any((self.servers - limit).is_nonnegative for limit in limits)
+
+    @cached_property
+    def _patience_rate(self) -> sp.Expr | None:
+        """0 where nobody gives up, and None for a patience that is not exponential."""
+        if self.patience is None or self._never_waits:
+            return sp.S.Zero
+        return 1 / Moment(self.patience, 1) if is_memoryless(self.patience) else None
+
+    def _arrival_rate(self, n: int) -> sp.Expr:
+        """With n customers in the system, and memoryless arrivals."""
+        return (1 if self.population is sp.oo else self.population - n) / self._mean_gap
+
+    def _departure_rate(self, n: int) -> sp.Expr:
+        """With n customers in the system, and memoryless service and patience."""
+        return min(n, self.servers) / self._mean_service + max(n - self.servers, 0) * self._patience_rate
+
+    @cached_property
+    def _birth_death(self) -> BirthDeath | None:
+        if self._route not in (Route.MMS, Variant.BIRTH_DEATH):
+            return None
+        servers = self._most_customers if self._never_waits else self.servers
+        arrival, service = (1 / without_conditions(mean) for mean in (self._mean_gap, self._mean_service))
+        return BirthDeath(
+            arrival, service, without_conditions(self._patience_rate), servers, self.capacity, self.population
+        )
+
+    @property
+    def _throughput(self) -> sp.Expr:
+        return neat(offered_rate(self) * (1 - LossProbability(self)))
 
     @cached_property
     def _mean_gap(self) -> sp.Expr:
@@ -191,6 +247,11 @@ class GIGs(Parametric):
     @property
     def _as_mg1(self) -> MG1:
         return MG1(1 / self._mean_gap, self.service)
+
+    @cached_property
+    def _same_as(self) -> MG1 | None:
+        """The model that is this very queue, and answers for it."""
+        return self._as_mg1 if self._route is Route.MG1 else None
 
     def _requirements(self) -> Iterator[Requirement]:
         for name in ("servers", "capacity", "population"):
@@ -228,6 +289,21 @@ class Traffic(NamedTuple):
 
 def traffic_of(queue: GIGs) -> Traffic:
     return Traffic(queue._mean_gap, queue._mean_service, queue._load, queue._route)
+
+
+def birth_death_of(queue: GIGs) -> BirthDeath | None:
+    return queue._birth_death
+
+
+class Room(NamedTuple):
+    """What the solvers ask of a queue's limits."""
+
+    most_customers: sp.Expr
+    patience_rate: sp.Expr | None
+
+
+def room_of(queue: GIGs) -> Room:
+    return Room(queue._most_customers, queue._patience_rate)
 
 
 def phases_of(queue: GIGs) -> list[Phases]:

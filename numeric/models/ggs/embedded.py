@@ -1,0 +1,117 @@
+"""M/G/1/K and GI/M/s/K, from the flows between neighbouring states."""
+
+from math import factorial
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from symqueue.numeric.evaluator.balls import Number, Real, as_real
+from symqueue.numeric.evaluator.precision import per_precision
+from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.laws.fallbacks import law_value
+from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
+from symqueue.numeric.models.ggs.stages import solve_by_stages
+from symqueue.numeric.transforms.nodes import VARIABLE
+from symqueue.numeric.transforms.probabilities import MOST_TERMS
+from symqueue.numeric.transforms.series_algebras import Taylor
+from symqueue.numeric.transforms.solvers import order_of, refusing
+from symqueue.numeric.transforms.unfolding import Unfolded, unfolded, written_out
+from symqueue.symbolic.core.errors import PrecisionError, shown
+from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.measures import Lst
+from symqueue.symbolic.models.ggs import GIGs
+from symqueue.symbolic.models.ggs.embedded import between_arrivals, flows, occupancy
+from symqueue.symbolic.models.ggs.model import room_of, traffic_of
+from symqueue.symbolic.models.ggs.variants import Variant
+from symqueue.symbolic.models.ggs.waiting_time import OneServerWait
+from symqueue.symbolic.transforms.transform import Laplace
+
+MAX_STEPS = 250_000
+
+_SPARE_TERMS = 4  # a formula may divide by a power of its variable
+
+
+def _states(queue: GIGs, distinct_rates: int) -> int:
+    top = int(room_of(queue).most_customers)
+    if top > MOST_TERMS:
+        raise PrecisionError(f"room for {top} is past the limit of {MOST_TERMS} for {shown(queue, 160)}")
+    if top * distinct_rates > MAX_STEPS:
+        raise PrecisionError(
+            f"{top} places times {distinct_rates} different rates are past the limit of {MAX_STEPS} "
+            f"for {shown(queue, 160)}"
+        )
+    return top
+
+
+def _flows(law: Distribution, rates: list[Real], steady: sp.Expr, count: int) -> list[Real]:
+    """The first `count` rates equal `steady`. So far the flows are those of M/G/1, which form a series."""
+    known: list[Real] = [fmpq(1)]
+    if count > 1:
+        arrivals = written_out(Laplace(law, steady * (1 - VARIABLE)))
+        # The divisor's terms have one sign, so that no error grows.
+        series = Taylor(count + 1 + _SPARE_TERMS).of(Unfolded(arrivals / (1 - (1 - arrivals) / (1 - VARIABLE))))
+        known += [series[n] for n in range(1, count + 1)]
+    return flows(known, rates, lambda theta: arb(as_real(law_value(Lst, law, theta, 0))))
+
+
+@per_precision
+def _one_server(queue: GIGs) -> tuple[list[Real], list[Real]]:
+    """The rate of arrivals in each state, and its share of the time."""
+    traffic, is_open = traffic_of(queue), queue.population is sp.oo
+    top, rate = _states(queue, 0 if is_open else int(room_of(queue).most_customers)), real_of(1 / traffic.mean_gap)
+    rates = [rate if is_open else (int(queue.population) - n) * rate for n in range(top + 1)]
+    found = _flows(queue.service, rates[1:-1], 1 / traffic.mean_gap, top - 1 if is_open else 0)
+    return rates, occupancy(found, rates[:-1], real_of(traffic.mean_service))
+
+
+@per_precision
+def _in_one_server(queue: GIGs) -> Masses:
+    return Masses(_one_server(queue)[1])
+
+
+@per_precision
+def _found_in_one_server(queue: GIGs) -> Masses:
+    return Masses([rate * share for rate, share in zip(*_one_server(queue), strict=True)])
+
+
+@solves(Lst, OneServerWait)
+@refusing
+def _at_a_removable_pole(wait: OneServerWait, theta: Number, order: fmpq) -> Any:
+    rates, n = _one_server(wait.model)[0][:-1], order_of(order)
+    if isinstance(theta, acb) or theta not in rates:
+        return NotImplemented
+    return factorial(n) * Taylor(n + rates.count(theta) + 1 + _SPARE_TERMS, theta).of(unfolded(Laplace, wait))[n]
+
+
+def departure_rates(queue: GIGs, top: int) -> list[Real]:
+    """With 1, ..., top customers, and exponential service."""
+    service, patience = real_of(1 / traffic_of(queue).mean_service), real_of(room_of(queue).patience_rate)
+    servers = int(queue.servers)
+    return [min(n, servers) * service + max(n - servers, 0) * patience for n in range(1, top + 1)]
+
+
+def at_any_time(queue: GIGs, found: Masses) -> Masses:
+    """With exponential service, departures from n + 1 balance the arrivals that find n."""
+    top = len(found.weights) if queue.capacity is sp.oo else int(queue.capacity)
+    busy = between_arrivals(found.weights, departure_rates(queue, top), real_of(traffic_of(queue).mean_gap))
+    return Masses([found.total - Masses(busy, found.ratio).total, *busy], found.ratio)
+
+
+@per_precision
+def _found_by_general_arrivals(queue: GIGs) -> Masses:
+    capacity, servers = int(queue.capacity), int(queue.servers)
+    steady = capacity - servers + 1 if room_of(queue).patience_rate == 0 else 1
+    rates = departure_rates(queue, _states(queue, capacity - steady))[::-1]
+    return Masses(_flows(queue.interarrival, rates, servers / traffic_of(queue).mean_service, steady)[::-1])
+
+
+@per_precision
+def _under_general_arrivals(queue: GIGs) -> Masses:
+    return at_any_time(queue, _found_by_general_arrivals(queue))
+
+
+solve_by_masses(Variant.ONE_SERVER, in_system=_in_one_server, found=_found_in_one_server)
+solve_by_masses(Variant.EXPONENTIAL_SERVICE, in_system=_under_general_arrivals, found=_found_by_general_arrivals)
+solve_by_stages(Variant.EXPONENTIAL_SERVICE, found=_found_by_general_arrivals)
