@@ -24,6 +24,7 @@ from symqueue.symbolic.core.constant import decided
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.symbols import declared_conditions
+from symqueue.symbolic.models.chain import MarkovChain
 
 Verdict = Literal["proved", "supported", "refuted", "undecided"]
 
@@ -168,6 +169,10 @@ def _tested(statement: Statement, reason: str, points: Points | None, findings: 
         return replace(_refutation(statement, *findings.counterexample), _overturned=True)
     if findings.held or findings.has_values:
         return CheckResult("proved", reason, statement)
+    if statement.everything.has(MarkovChain):  # algebra takes for granted that its laws exist
+        return CheckResult(
+            "undecided", f"no point was found where the sides have values: {findings.obstacle}", statement
+        )
     if findings.skipped and findings.skipped == findings.undefined:
         return CheckResult("undecided", f"no point was found where it says anything: {findings.obstacle}", statement)
     if not findings.skipped and not has_witness(statement):

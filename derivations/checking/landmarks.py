@@ -22,6 +22,7 @@ from symqueue.symbolic.core.errors import SymqueueError
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.question import Question
+from symqueue.symbolic.models.chain.variables import variables_in
 
 _MOST_NODES = 800
 _MOST_CROSSINGS = 27
@@ -47,9 +48,13 @@ def switches(statement: Statement, *, thorough: bool) -> list[sp.Expr]:
             levels = [sp.pi * k / 2 for k in range(-2, 5)]
         found |= {argument - level for argument in arguments for level in levels}
     plain = (part for part in {*found, statement.gap} if not part.has(*CLOSABLE))
-    sizes = {part: sum(1 for _ in sp.preorder_traversal(part)) for part in plain if part.free_symbols}
+    sizes = {part: sum(1 for _ in sp.preorder_traversal(part)) for part in plain if _is_free(part)}
     small = (part for part, size in sizes.items() if size < (_MOST_NODES if thorough else _MOST_NODES // 10))
     return sorted(small, key=lambda part: (sizes[part], sp.default_sort_key(part)))
+
+
+def _is_free(part: sp.Expr) -> bool:
+    return bool(part.free_symbols) and not variables_in(part)
 
 
 def landmarks(parts: list[sp.Expr], point: Point) -> Iterator[Point]:

@@ -12,6 +12,7 @@ from symqueue.symbolic.laws import Poisson
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Cdf, FactorialMoment, Lst, Moment, Pgf, Pmf
 from symqueue.symbolic.laws.structure import Structure
+from symqueue.symbolic.models.chain.laws import PassageTime
 
 Fact = tuple[sp.Expr, Sign]
 
@@ -60,7 +61,8 @@ def facts_about(node: sp.Expr, others: set[sp.Expr], known: Known) -> Iterator[F
         is_alike = other.func == node.func and other.args[::2] == node.args[::2] and _is_in_range(other, known)
         if is_alike and known(x - other.args[1], "<=" if isinstance(node, Lst) else ">="):
             yield node - other, Sign.NONNEGATIVE
-    yield node, Sign.POSITIVE if isinstance(node, Lst) else Sign.NONNEGATIVE
+    is_positive = isinstance(node, Lst) and not law.has(PassageTime)  # a passage may never happen
+    yield node, Sign.POSITIVE if is_positive else Sign.NONNEGATIVE
     if isinstance(node, Cdf) and isinstance(law, Poisson) and known(mean := law.args[0], ">") and known(x - mean, ">="):
         yield sp.exp(x - mean) * (mean / x) ** x - 1 + node, Sign.NONNEGATIVE  # Chernoff
     if Structure(law).is_abstract and known(x, ">"):

@@ -5,6 +5,7 @@ import sympy as sp
 from symqueue.symbolic.core.constant import Constant
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Cdf, Pdf, Pmf, Quantile, Sf
+from symqueue.symbolic.models.chain.variables import variables_in
 
 STEP_FUNCTIONS = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.Piecewise)
 _WITH_POLES = (sp.log, sp.tan, sp.gamma, sp.factorial, sp.binomial, sp.beta, sp.lowergamma, sp.uppergamma, sp.besselk)
@@ -47,5 +48,6 @@ def divisors(expression: sp.Basic) -> set[sp.Expr]:
 
 
 def parts_with_poles(expression: sp.Basic) -> list[sp.Expr]:
-    parts = expression.atoms(sp.Pow, *_WITH_POLES)
+    """Not those in the state of a chain, which need a value only where the chain goes."""
+    parts = (part for part in expression.atoms(sp.Pow, *_WITH_POLES) if not variables_in(part))
     return list(sp.ordered(part for part in parts if not (part.is_Pow and part.exp.is_nonnegative)))

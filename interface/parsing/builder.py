@@ -62,7 +62,7 @@ class Builder(ast.NodeVisitor):
         return value
 
     def visit_Constant(self, node: ast.Constant) -> Any:
-        if isinstance(node.value, str):
+        if isinstance(node.value, str | sp.Basic):  # a law that `let` gave as an object
             return node.value
         try:
             return from_decimal(Decimal(repr(node.value)))
@@ -156,14 +156,18 @@ class Builder(ast.NodeVisitor):
 
     def visit_Call(self, node: ast.Call) -> Any:
         function = callable_named(node.func.id) if isinstance(node.func, ast.Name) else self.visit(node.func)
-        arguments = list(map(self._value if isinstance(function, partial) else self.visit, node.args))
+        read = self._value if isinstance(function, partial) else partial(self._argument, node)
+        arguments = list(map(read, node.args))
         names = [keyword.arg or self.generic_visit(node) for keyword in node.keywords]
         if len(set(names)) < len(names):
             raise InputError(f"an argument is given twice in {shown(text_of(node, 60))}")
-        named = {name: self.visit(keyword.value) for name, keyword in zip(names, node.keywords, strict=True)}
+        named = {name: self._argument(node, keyword) for name, keyword in zip(names, node.keywords, strict=True)}
         if isinstance(function, partial):
             return self._noted(applied(lambda *values: call(function, list(values), named), *arguments))
         return self._noted(call(function, arguments, named))
+
+    def _argument(self, call: ast.Call, part: ast.expr | ast.keyword) -> Any:
+        return self.visit(part.value if isinstance(part, ast.keyword) else part)
 
 
 def _is_whole(number: sp.Expr) -> Boolean:

@@ -3,12 +3,14 @@
 import ast
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from symqueue.parsing.laws import labelled
 from symqueue.parsing.names import shown_as_typed, spelled_out
 from symqueue.parsing.notation import parts_of
+from symqueue.parsing.states import put_in_declarations
 from symqueue.parsing.syntax import Place, called, callee, limit_depth, places
 from symqueue.parsing.vocabulary import CONSTANTS, is_function
 from symqueue.symbolic.core.errors import InputError
@@ -61,12 +63,19 @@ def expand(trees: Sequence[ast.Expression], definitions: Sequence[Definition]) -
         if by_use.setdefault((spelled_out(definition.name), bool(definition.parameters)), definition) is not definition:
             raise InputError(f"{definition.name} is defined twice")
     _refuse_circles(by_use)
+
+    def defined(node: ast.expr, bound: frozenset[str]) -> ast.expr:
+        while (use := _use(Place(node, bound=bound))) in by_use:
+            node = _instance(by_use[use], node)
+        return node
+
     for tree in trees if definitions else ():
         for count, place in enumerate(places(tree)):
             if count > MAX_EXPANDED_NODES:
                 raise InputError(f"with its definitions, the text is past the limit of {MAX_EXPANDED_NODES} parts")
             while (use := _use(place)) in by_use:
                 place.put(_instance(by_use[use], place.node))
+            put_in_declarations(place.node, partial(defined, bound=place.bound))
         limit_depth(tree)
 
 

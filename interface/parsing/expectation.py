@@ -12,6 +12,7 @@ from symqueue.symbolic.core.conditioned import applied, conditions_of, without_c
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.growth import MAX_EXPANDED_ORDER, built
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.models.chain.signed import SignedLaw
 
 Laws = Mapping[sp.Dummy, Distribution]
 """The law of each random variable in an expression."""
@@ -76,7 +77,7 @@ def _mean_excess(law: Distribution, level: sp.Expr) -> sp.Expr:
 
 def probability(law: Any, relation: type, point: sp.Expr) -> sp.Expr:
     """P(law <relation> point)."""
-    if not isinstance(law, Distribution) or relation is sp.Ne:
+    if not isinstance(law, Distribution | SignedLaw) or relation is sp.Ne:
         raise InputError("write a probability as P(S <= x), P(S > x) or P(N = n), with a law on the left")
     if relation in (sp.Le, sp.Gt, sp.Eq):
         return call({sp.Le: law.cdf, sp.Gt: law.sf, sp.Eq: law.pmf}[relation], [point], {})

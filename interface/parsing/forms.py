@@ -3,21 +3,27 @@
 import ast
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symqueue.parsing import calculus
 from symqueue.parsing.builder import RELATIONS, Builder
 from symqueue.parsing.calculus import Conditional
 from symqueue.parsing.expectation import expectation, probability, variance
 from symqueue.parsing.names import spelled_out
+from symqueue.parsing.states import CONDITION_METHODS, state_scope
 from symqueue.parsing.syntax import FORMS, Place, callee, places, text_of
 from symqueue.parsing.vocabulary import CONSTANTS
-from symqueue.symbolic.core.conditioned import conditions_of, without_conditions
+from symqueue.symbolic.core.conditioned import applied, conditions_of, without_conditions
 from symqueue.symbolic.core.conditions import merged
 from symqueue.symbolic.core.errors import InputError
+from symqueue.symbolic.core.growth import built
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.models.chain.signed import SignedLaw
+from symqueue.symbolic.models.chain.variables import StateVariable, indicator, variables_in
 
 _RANGES = {"sum": sp.Sum, "product": sp.Product, "integrate": sp.Integral}
 _USAGES = {
@@ -37,8 +43,12 @@ class FormBuilder(Builder):
         super().__init__(values)
         self._random: dict[Any, tuple[sp.Dummy, Distribution]] | None = None
         """Within E[...], the variable that stands for each law."""
+        self._is_in_state = False
+        """Within a chain, where `%` is no percentage, and a comparison may count as 0 or 1."""
 
     def visit_Call(self, node: ast.Call) -> Any:
+        if getattr(node.func, "attr", "") in CONDITION_METHODS and len(node.args) > 1:
+            node = ast.Call(node.func, [ast.BoolOp(ast.And(), node.args)], node.keywords)
         form = callee(node)
         if form not in FORMS:
             return super().visit_Call(node)
@@ -48,6 +58,28 @@ class FormBuilder(Builder):
             raise InputError(f"write {_USAGES[form]}, got {text_of(node, 60)}")
         self.conditions += found.conditions
         return self._defined(found.value)
+
+    def _argument(self, call: ast.Call, part: ast.expr | ast.keyword) -> Any:
+        names, in_state = state_scope(call)
+        if not names or part not in in_state:
+            return super()._argument(call, part)
+        outer, self._is_in_state = self._is_in_state, True
+        with self._given({name: StateVariable(name) for name in names}):
+            value = super()._argument(call, part)
+        self._is_in_state = outer
+        # What a part needs in some state is no condition on the symbols outside.
+        self.conditions = [condition for condition in self.conditions if not variables_in(condition)]
+        self.partial = {part: None for part in self.partial if not variables_in(part)}
+        if isinstance(value, bool | Boolean) and not isinstance(value, sp.Expr):
+            return calculus.settled(without_conditions(sp.S(value)))
+        return value
+
+    def _operation(self, node: ast.BinOp, left: sp.Expr, right: sp.Expr) -> sp.Expr:
+        if not (self._is_in_state and isinstance(node.op, ast.Mod | ast.FloorDiv)):
+            return super()._operation(node, left, right)
+        if isinstance(node.op, ast.Mod):
+            return applied(partial(built, sp.Mod), left, right)
+        return applied(partial(built, sp.floor), self._defined(left / right))
 
     def _form(self, form: str, arguments: list[ast.expr]) -> Conditional | None:
         match form, arguments:
@@ -138,10 +170,13 @@ class FormBuilder(Builder):
 
     def _value(self, node: ast.expr) -> Any:
         value = self.visit(node)
-        if self._random is None or not isinstance(value, Distribution):
+        if self._is_in_state and isinstance(value, Boolean) and not isinstance(value, sp.Expr):
+            return indicator(calculus.settled(without_conditions(value)))
+        if self._random is None or not isinstance(value, Distribution | SignedLaw):
             return value
         label = getattr(node, "label", None) or getattr(node, "id", None)
-        return self._random.setdefault(label or node, (sp.Dummy(label or "X", nonnegative=True), value))[0]
+        sign = "real" if isinstance(value, SignedLaw) else "nonnegative"
+        return self._random.setdefault(label or node, (sp.Dummy(label or "X", **{sign: True}), value))[0]
 
     def visit_Subscript(self, node: ast.Subscript) -> sp.Expr:
         if not (isinstance(node.value, ast.Name) and node.value.id in ("E", "Var")):

@@ -19,6 +19,7 @@ from symqueue.parsing.names import (
     shown_as_typed,
     spelled_out,
 )
+from symqueue.parsing.states import CONDITION_METHODS
 from symqueue.parsing.tokens import CLOSING, Token, rows_in
 from symqueue.parsing.vocabulary import is_function
 from symqueue.symbolic.core.errors import InputError
@@ -105,8 +106,11 @@ class Expander:
         first = queue.popleft()
         text = self._root(queue) if first.is_sign("√") else self._primary(first, queue)
         while queue.peek().is_sign(".") and queue.peek(1).kind == "name":
-            text += queue.popleft().text + queue.popleft().text
-            text += self._arguments(queue.popleft()) if queue.peek().opens("(") else ""
+            _, method = queue.popleft(), queue.popleft().text
+            text += f".{method}"
+            if queue.peek().opens("("):
+                is_event = method in CONDITION_METHODS and [part.text for part in queue[0].inside[:1]] != ["condition"]
+                text += self._arguments(queue.popleft(), takes_names=not is_event)
         if is_exponent and first.opens("[") and _bracket(first, _END).content == "lone":
             raise ambiguous(f"...^{text}", "a power", "a label or a factorial power")
         if _takes_plus(first, text, queue):

@@ -15,6 +15,7 @@ from symqueue.parsing.plain import Expander, starred_in, usage_in
 from symqueue.parsing.syntax import places, too_deep, tree_of
 from symqueue.parsing.tokens import Part, rows_in, tokens_of
 from symqueue.symbolic.core.errors import InputError, shown
+from symqueue.symbolic.laws.distribution import Distribution, as_law
 
 _TRANSFORM_VARIABLES = ("s", "theta", "θ")
 
@@ -24,6 +25,8 @@ class Setting(NamedTuple):
 
     texts: tuple[str, ...] = ()
     definitions: tuple[str, ...] = ()
+    laws: tuple[Distribution, ...] = ()
+    """Those that were given as objects. The last definitions hold their names."""
 
 
 class Prepared(NamedTuple):
@@ -33,21 +36,29 @@ class Prepared(NamedTuple):
 
 
 def setting_of(texts: Iterable[Any], let: Any = ()) -> Setting:
-    """`let` is one definition such as "rho = lam/mu", several, or a dict from names to texts."""
-    if isinstance(let, Mapping) and all(isinstance(part, str) for pair in let.items() for part in pair):
-        let = [f"{name} = {text}" for name, text in let.items()]
-    definitions = [let] if isinstance(let, str) else let
-    if not isinstance(definitions, list | tuple) or not all(isinstance(text, str) for text in definitions):
-        raise InputError(f'let must be text such as "rho = lam/mu", or a list of such texts, got {shown(let)}')
-    return Setting(tuple(text for text in texts if isinstance(text, str)), tuple(definitions))
+    """`let` is one definition such as "rho = lam/mu", several, or a dict from names to texts or to laws."""
+    given = list(let.items()) if isinstance(let, Mapping) else let if isinstance(let, list | tuple) else [let]
+    definitions, laws = [], []
+    for entry in given:
+        match entry:
+            case str():
+                definitions.append(entry)
+            case (str(name), str(text)):
+                definitions.append(f"{name} = {text}")
+            case (str(name), law) if hasattr(law, "cdf"):
+                laws.append((f"{name} = 0", law if isinstance(law, Distribution) else as_law(law, name)))
+            case _:
+                raise InputError(f'let must be text such as "rho = lam/mu", or a list of such texts, got {shown(let)}')
+    written = tuple(text for text in texts if isinstance(text, str))
+    return Setting(written, (*definitions, *(head for head, _ in laws)), tuple(law for _, law in laws))
 
 
 def prepared(text: str, setting: Setting | None = None) -> Prepared:
     """The tree must not be changed, since it is kept for the next point of a table."""
-    texts, definitions = setting or Setting()
+    texts, definitions, laws = setting or Setting()
     if not isinstance(text, str):
         raise InputError(f"parse needs text, got {shown(text)}")
-    return _prepared(Setting(texts if text in texts else (text, *texts), definitions))[text]
+    return _prepared(Setting(texts if text in texts else (text, *texts), definitions, laws))[text]
 
 
 def readings(setting: Setting) -> list[str]:
@@ -66,6 +77,7 @@ def _prepared(setting: Setting) -> dict[str, Prepared]:
 class _Statement:
     def __init__(self, setting: Setting) -> None:
         self._texts = list(dict.fromkeys(setting.texts))
+        self._laws = setting.laws
         self._written = [*self._texts, *setting.definitions]
         halves = list(map(split_definition, setting.definitions))
         self._heads = [head_in(head) for head, _ in halves]
@@ -92,6 +104,8 @@ class _Statement:
         explicit = self._explicit(transforms)
         trees = self._trees(explicit)
         count = len(self._texts)
+        for tree, law in zip(reversed(trees), reversed(self._laws), strict=False):
+            tree.body = ast.Constant(law)
         definitions = [Definition(*head, tree) for head, tree in zip(self._heads, trees[count:], strict=True)]
         expand(trees[:count], self._respelled(trees, definitions))
         put_laws(trees[:count])

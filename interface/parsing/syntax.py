@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symqueue.parsing.names import SUBSCRIPTS, shown_as_typed
+from symqueue.parsing.states import state_scope
 from symqueue.symbolic.core.errors import InputError, shown
 
 MAX_TEXT_LENGTH = 20_000
@@ -58,7 +59,7 @@ class Place:
     field: str = ""
     position: int | None = None
     bound: frozenset[str] = frozenset()
-    """The variables of the sums, integrals and so on around it."""
+    """The variables of the sums, integrals, chains and so on around it."""
 
     def put(self, node: ast.expr) -> None:
         assert self.parent
@@ -86,12 +87,14 @@ def places(tree: ast.AST) -> Iterator[Place]:
         place = pending.pop()
         yield place
         variables, children = variables_of(place.node), []
-        inner = place.bound | {variable.id for variable in variables}
+        state, in_state = state_scope(place.node)
+        inner = place.bound | {variable.id for variable in variables} | {*state}
         for field, value in ast.iter_fields(place.node):
             entries: Any = enumerate(value) if isinstance(value, list) else [(None, value)]
             for position, child in entries:
                 if isinstance(child, ast.expr | ast.keyword):
-                    is_inside = (field, position) == ("args", 0) or child in variables
+                    is_body = (field, position) == ("args", 0) or child in variables
+                    is_inside = child in in_state if state else is_body
                     children.append(Place(child, place, field, position, inner if is_inside else place.bound))
         pending += reversed(children)
 

@@ -19,7 +19,7 @@ from symqueue.symbolic.core.parametric import Parametric
 CONSTANTS = {"pi": sp.pi, "π": sp.pi, "oo": sp.oo, "True": True, "False": False}
 
 _ONE_ARGUMENT = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc gamma factorial floor ceiling sign LambertW"
-_TWO_ARGUMENTS = "binomial beta lowergamma uppergamma besseli besselk expint"
+_TWO_ARGUMENTS = "Mod binomial beta lowergamma uppergamma besseli besselk expint"
 _ALIASES = {"ln": "log", "ceil": "ceiling", "Abs": "abs", "Min": "min", "Max": "max"}
 
 

@@ -12,11 +12,9 @@ from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws import Deterministic
 from symqueue.symbolic.laws.distribution import Quantity
+from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.models.chain.printing import readable
 from symqueue.symbolic.models.chain.variables import BindsState
-
-
-def indicator(condition: Boolean) -> sp.Expr:
-    return sp.Piecewise((1, condition), (0, True))
 
 
 class StateLaw(BindsState, Quantity):
@@ -79,6 +77,29 @@ class PassageTime(BindsState, Quantity):
 
     def _chance_finite(self) -> sp.Expr:
         return Reaching(self)
+
+
+class Probability(Measure):
+    """`Probability(Stationary(chain, indicator))` is the share of the time that the indicator's condition holds."""
+
+    _method = "probability"
+    is_nonnegative = True
+
+    def _in_other_measures(self) -> sp.Expr:
+        return Moment(self.subject, 1)
+
+    @property
+    def _condition(self) -> Boolean:
+        function = self.subject._function
+        is_plain = function.is_Piecewise and [value for value, _ in function.args] == [1, 0]
+        return function.args[0].cond if is_plain else sp.Eq(function, 1)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{printer._print(self.subject.model)}.probability({readable(printer)._print(self._condition)})"
+
+    def _latex_body(self, printer: Any) -> str:
+        chain, condition = map(printer._print, (self.subject.model, self._condition))
+        return rf"\Pr\nolimits_{{{chain}}}\left({condition}\right)"
 
 
 class Reaching(Measure):

@@ -13,7 +13,7 @@ from symqueue.symbolic.core.exact import listed, real
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.core.symbols import declared_conditions
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.models.chain.laws import PassageTime, Stationary, Transient, indicator
+from symqueue.symbolic.models.chain.laws import PassageTime, Probability, Stationary, Transient
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.signed import law_of
 from symqueue.symbolic.models.chain.variables import (
@@ -21,6 +21,7 @@ from symqueue.symbolic.models.chain.variables import (
     StateVariable,
     as_condition,
     as_symbol,
+    indicator,
     unknown_variable,
     variables_in,
 )
@@ -42,7 +43,7 @@ class MarkovChain(BindsState, Parametric):
         for move in moves:
             if not isinstance(move, Move):
                 raise InputError(f"each of the moves must be a Move, such as Move(1, {{n: n + 1}}), got {shown(move)}")
-            _require_known(move.changes, variables)
+            _require_known([*move.changes, *sp.ordered(variables_in(move))], variables)
         return cls._build(ranges, _in_state(sp.Tuple(*moves), ranges), _start(start, ranges))
 
     @property
@@ -77,7 +78,8 @@ class MarkovChain(BindsState, Parametric):
 
     def probability(self, condition: Any) -> sp.Expr:
         """The share of the time in the long run that the condition holds."""
-        return Stationary(self, indicator(self._condition(condition))).mean()
+        law = Stationary(self, indicator(self._condition(condition)))
+        return self._result(Probability(law))
 
     def _function(self, function: Any) -> sp.Expr:
         if isinstance(function, Boolean | bool) and not isinstance(function, sp.Symbol):

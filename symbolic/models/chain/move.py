@@ -10,6 +10,7 @@ from symqueue.symbolic.core.conditions import Requirement
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.parametric import Parametric
+from symqueue.symbolic.models.chain.printing import readable
 from symqueue.symbolic.models.chain.variables import as_condition, as_symbol
 
 
@@ -47,6 +48,9 @@ class Move(Parametric):
     def _requirements(self) -> Iterator[Requirement]:
         if not self.rate.free_symbols:
             yield Requirement(self.rate >= 0, f"the rate of a move must not be negative, got {shown(self.rate)}")
+
+    def _sympystr(self, printer: Any) -> str:
+        return super()._sympystr(readable(printer))
 
     def _printed_arguments(self) -> list[tuple[str, Any]]:
         return [("", self.rate), ("", self.changes), *([] if self.when is sp.true else [("when", self.when)])]

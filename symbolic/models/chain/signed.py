@@ -8,17 +8,21 @@ from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.exact import real, whole
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import MAX_MOMENT_ORDER
-from symqueue.symbolic.models.chain.laws import StateLaw, indicator
-from symqueue.symbolic.models.chain.variables import BindsState, variables_in
+from symqueue.symbolic.models.chain.laws import StateLaw
+from symqueue.symbolic.models.chain.variables import BindsState, indicator, variables_in
 
 
 def law_of(kind: type[StateLaw], chain: Any, *arguments: sp.Expr) -> Any:
     """`kind(chain, *arguments)`, whose last argument is any function of the state."""
     *others, function = arguments
-    forms = (function.xreplace(ends) for ends in _from_the_ends(function, chain))
-    if any(form.is_extended_nonnegative or sp.expand_mul(form).is_extended_nonnegative for form in forms):
+    if _is_never_negative(function, chain):
         return kind(chain, *arguments)
     return SignedLaw(kind(chain, *others, sp.Max(function, 0)), function)
+
+
+def _is_never_negative(function: sp.Expr, chain: Any) -> bool:
+    forms = (function.xreplace(ends) for ends in _from_the_ends(function, chain))
+    return any(form.is_extended_nonnegative or sp.expand_mul(form).is_extended_nonnegative for form in forms)
 
 
 def _from_the_ends(function: sp.Expr, chain: Any) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -34,6 +38,8 @@ def _from_the_ends(function: sp.Expr, chain: Any) -> list[dict[sp.Symbol, sp.Exp
 
 class SignedLaw(BindsState, Parametric):
     """It has the methods of a `Distribution`, each as the mean of another function of the state."""
+
+    _discrete = True
 
     def __new__(cls, positive_part: StateLaw, function: sp.Expr) -> Self:
         return cls._build(positive_part, function)
@@ -98,9 +104,18 @@ class SignedLaw(BindsState, Parametric):
     def _law(self, function: sp.Expr) -> StateLaw:
         return self.args[0]._of(function)
 
+    def _atoms(self) -> None:
+        return None
+
     def _mean_of(self, function: sp.Expr) -> sp.Expr:
-        if function.is_extended_nonnegative:
+        chain = self.args[0].model
+        if _is_never_negative(function, chain):
             return self._law(function).mean()
+        # Term by term, the coefficients of a cost such as h n + c busy stay outside.
+        terms = [term.as_independent(*chain.bounds, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(function))]
+        has_symbols = any(weight.free_symbols for weight, _ in terms)
+        if has_symbols and all(_is_never_negative(part, chain) for _, part in terms):
+            return sum(weight * self._law(part).mean() for weight, part in terms)
         return self._law(sp.Max(function, 0)).mean() - self._law(sp.Max(-function, 0)).mean()
 
     def _sympystr(self, printer: Any) -> str:

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.errors import InputError, shown, suggestion
 from symqueue.symbolic.core.exact import without_floats
+from symqueue.symbolic.models.chain.printing import readable
 
 
 class StateVariable(sp.Symbol):
@@ -25,6 +26,13 @@ class BindsState(sp.Basic):
     def free_symbols(self) -> set[sp.Symbol]:
         found = set().union(*(argument.free_symbols for argument in self.args))
         return {symbol for symbol in found if not isinstance(symbol, StateVariable)}
+
+    def _sympystr(self, printer: Any) -> str:
+        return super()._sympystr(readable(printer))
+
+
+def indicator(condition: Boolean) -> sp.Expr:
+    return sp.Piecewise((1, condition), (0, True))
 
 
 def variables_in(expression: sp.Basic) -> set[StateVariable]:
