@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from symqueue.parsing.characters import refuse_joined_letters, refuse_lookalikes
 from symqueue.parsing.definitions import Definition, expand, head_of, split_definition
+from symqueue.parsing.kendall import with_named_letters
 from symqueue.parsing.laws import put_laws, roles_in
 from symqueue.parsing.names import Usage, spelled_out, spellings
 from symqueue.parsing.notation import parts_of
@@ -123,7 +124,7 @@ class _Statement:
         return list(map(Expander(self._usage, transforms).text, self._tokens))
 
     def _trees(self, explicit: Sequence[str]) -> list[ast.Expression]:
-        return list(map(tree_of, explicit, self._written))
+        return [with_named_letters(tree) for tree in map(tree_of, explicit, self._written)]
 
     def _transforms(self) -> set[str]:
         """The names for which S*(...) is a transform: laws, and in S*(s) any that is nowhere a number."""
