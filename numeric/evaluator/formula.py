@@ -25,6 +25,15 @@ from symqueue.symbolic.core.symbols import as_conditions, conditions_or_zero, un
 
 class Formula:
     def __init__(self, expression: Any, symbols: Iterable[sp.Symbol] = (), assume: Any = ()) -> None:
+        if assume == () and symbols == () and _is_plain_measure(expression):
+            self.expression, self.symbols, self._source = without_conditions(expression), (), None
+            self.conditions: Conditions = ()
+            self._demanded: Conditions = ()
+        else:
+            self._read(expression, symbols, assume)
+        self._program = Program(self.expression)
+
+    def _read(self, expression: Any, symbols: Iterable[sp.Symbol], assume: Any) -> None:
         given, symbols = exact(without_conditions(expression), "the expression"), map(without_conditions, symbols)
         warn_of_rounding(expression)
         assumed = sp.Tuple(*map(without_conditions, as_conditions(assume)))
@@ -40,9 +49,8 @@ class Formula:
             raise InputError(f"the expression has no number without a value for {shown(', '.join(unbound))[1:-1]}")
         checkable = (condition for condition in conditions if condition.free_symbols <= set(self.symbols))
         declared = merged(*map(conditions_or_zero, self.symbols))
-        self.conditions: Conditions = merged(checkable, declared)
+        self.conditions = merged(checkable, declared)
         self._demanded = merged(assumed, declared)
-        self._program = Program(self.expression)
 
     def point(self, values: Iterable[Any]) -> Point:
         """The symbols' values, made exact."""
@@ -97,6 +105,16 @@ class Formula:
             by_real_part = {_at_least_0(symbol): _at_least_0(sp.re(symbol, evaluate=False)) for symbol in unreal}
             kept = [by_real_part.get(part, part) for part in kept]
         return merged(kept, *asked)
+
+
+def _is_plain_measure(expression: Any) -> bool:
+    """Whether it is one measure of a model at rational numbers. That is common, and has nothing to check or rename."""
+    return (
+        isinstance(expression, Measure)
+        and all(argument.is_Rational for argument in expression.args[1:])
+        and not (expression.subject.free_symbols or conditions_of(expression))
+        and source_of(expression) is without_conditions(expression)
+    )
 
 
 def _at_least_0(value: sp.Expr) -> sp.Ge:

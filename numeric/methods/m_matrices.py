@@ -13,61 +13,57 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import working
+from symqueue.numeric.methods.dense import DenseSystem
+
+_WEIGHT_BITS = 12
 
 
 class MMatrix(NamedTuple):
-    """Stands for a matrix that is known to have no positive entry off its diagonal."""
+    """Stands for `unit` times a matrix that is known to have no positive entry off its diagonal."""
 
-    matrix: arb_mat
+    system: DenseSystem
     error: arb
-    """A bound on the row sums of the absolute difference between that matrix and this one."""
-    weights: arb_mat
-    """The column p."""
+    """A bound on the row sums of the absolute difference between that matrix and the system's."""
+    rough_norm: arb
+    """The largest entry of p."""
+    shortfall: arb
+    """How far the system's matrix times p may be from 1."""
+    has_positive_weights: bool
     bits: int
+    unit: fmpq
 
     @classmethod
     def near(cls, matrix: arb_mat, error: arb) -> Self:
-        ones = arb_mat([[1]] * matrix.nrows())
-        return cls(matrix, error, _rough_solution(matrix, ones), ctx.prec)
+        system, ones = DenseSystem(matrix), arb_mat([[1]] * matrix.nrows())
+        weights = system.approximate(ones, _WEIGHT_BITS)
+        entries, shortfall = weights.entries(), largest((matrix * weights - ones).entries())
+        return cls(system, error, largest(entries), shortfall, all(p > 0 for p in entries), ctx.prec, fmpq(1))
 
-    @property
-    def has_positive_weights(self) -> bool:
-        return all(weight > 0 for weight in self.weights.entries())
+    def scaled(self, factor: fmpq) -> Self:
+        """The matrix times a positive number."""
+        return self._replace(unit=self.unit * factor)
 
     def norm(self) -> arb:
         """A bound on the row sums of the inverse. Without a proof that this is an M-matrix, there is none."""
-        with working(self.bits):
-            shortfall = largest((self.matrix * self.weights - arb_mat([[1]] * self.matrix.nrows())).entries())
-            top = largest(self.weights.entries())
-            least = 1 - shortfall - self.error * top
-            if not (least > 0 and self.has_positive_weights):
-                raise Undecided("whether a nearly singular matrix has an inverse")
-            return (top / least).upper()
+        least = 1 - self.shortfall - self.error * self.rough_norm
+        if not (least > 0 and self.has_positive_weights):
+            raise Undecided("whether a nearly singular matrix has an inverse")
+        return (self.rough_norm / (least * self.unit)).upper()
 
     def solve(self, column: Sequence[arb]) -> list[arb]:
         with working(self.bits):
             right = arb_mat(len(column), 1, column)
-            solved = _rough_solution(self.matrix, right)
-            entries = solved.entries()
-            defect = largest((right - self.matrix * solved).entries()) + self.error * largest(entries)
+            solved = self.system.approximate(right, self.bits)
+            defect = largest((right - self.system.matrix * solved).entries()) + self.error * largest(solved.entries())
             margin = arb(0, (defect * self.norm()).upper())
-            return [entry + margin for entry in entries]
+            return [entry + margin for entry in (solved / arb(self.unit)).entries()]
 
-    def scaled(self, factor: fmpq) -> Self:
-        """The matrix times a positive number."""
-        weights = (self.weights / arb(factor)).mid()
-        return self._replace(matrix=self.matrix * arb(factor), error=self.error * factor, weights=weights)
-
-    def entries(self) -> dict[tuple[int, int], arb]:
-        """Balls around the entries, by row and column."""
-        size, margin = self.matrix.nrows(), arb(0, self.error.upper())
-        return {divmod(at, size): entry + margin for at, entry in enumerate(self.matrix.entries())}
+    def balls(self) -> arb_mat:
+        """Balls around its entries."""
+        size = self.system.matrix.nrows()
+        return (self.system.matrix + arb_mat(size, size, [arb(0, self.error.upper())] * size**2)) * arb(self.unit)
 
 
 def largest(balls: Iterable[arb]) -> arb:
     """A bound on their absolute values. Unlike `max`, it does not pass over a NaN."""
     return reduce(arb.max, map(arb.abs_upper, balls))
-
-
-def _rough_solution(matrix: arb_mat, right: arb_mat) -> arb_mat:
-    return matrix.solve(right, nonstop=True, algorithm="approx").mid()

@@ -19,15 +19,24 @@ class Requirement(NamedTuple):
     complaint: str
 
 
+_MET = Requirement(sp.true, "")  # for plain numbers, which need neither SymPy's comparison nor a complaint
+
+
 def positive(value: sp.Expr, name: str) -> Requirement:
+    if isinstance(value, sp.Rational) and value.p > 0:
+        return _MET
     return Requirement(value > 0, f"{name} must be positive, got {shown(value)}")
 
 
 def nonnegative(value: sp.Expr, name: str) -> Requirement:
+    if isinstance(value, sp.Rational) and value.p >= 0:
+        return _MET
     return Requirement(value >= 0, f"{name} must not be negative, got {shown(value)}")
 
 
 def integer(value: sp.Expr, name: str) -> Requirement:
+    if isinstance(value, sp.Integer):
+        return _MET
     condition = sp.Contains(value, sp.S.Integers) if value.is_integer is None else value.is_integer
     return Requirement(condition, f"{name} must be a whole number, got {shown(value)}")
 

@@ -45,9 +45,17 @@ class Parametric(sp.Basic):
         """The conditions on the parameters that cannot be decided yet, as SymPy relations."""
         return self._needs
 
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return set(self._free_symbols)
+
+    @cached_property
+    def _free_symbols(self) -> frozenset[sp.Basic]:
+        return frozenset().union(*(part.free_symbols for part in self.args if not part.is_Number))
+
     @cached_property
     def _is_concrete(self) -> bool:
-        return not any(getattr(part, "_abstract", False) for part in sp.preorder_traversal(self))
+        return not _has_abstract_part(self)
 
     @cached_property
     def _is_numeric(self) -> bool:
@@ -74,6 +82,10 @@ class Parametric(sp.Basic):
             for name, value in self._printed_arguments()
         ]
         return rf"\operatorname{{{type(self).__name__}}}\left({', '.join(parts)}\right)"
+
+
+def _has_abstract_part(node: sp.Basic) -> bool:
+    return bool(getattr(node, "_abstract", False)) or any(map(_has_abstract_part, node.args))
 
 
 _LATEX_SPECIALS = {

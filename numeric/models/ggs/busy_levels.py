@@ -21,7 +21,7 @@ from flint import arb, arb_mat
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.methods.fixed_point import product
 from symqueue.numeric.methods.floats import Fixed, Stalled, kron
-from symqueue.numeric.methods.m_matrices import MMatrix, largest
+from symqueue.numeric.methods.m_matrices import MMatrix
 from symqueue.numeric.methods.riccati import Riccati, stochastic_solution
 from symqueue.numeric.models.ggs.chain import ServerChain
 
@@ -63,7 +63,7 @@ def solve_busy_levels(chain: ServerChain, goal: int) -> BusyLevels:
     defect = arb((bound * passage.shape[1], -bits)) + slack
     waiting = MMatrix.near(arb_mat(generator.tolist()) * arb((-1, -bits)), slack)
     # This keeps the norm of Y below 2, as the slack assumes, and tells too few places from a wrong solution.
-    if not (defect < 1 and defect * chain.fastest_arrival * largest(waiting.weights.entries()) ** 2 < 1):
+    if not (defect < 1 and defect * chain.fastest_arrival * waiting.rough_norm**2 < 1):
         raise Undecided("a load so near 1")
     if not waiting.has_positive_weights:
         raise Stalled

@@ -20,6 +20,14 @@ class FixedLaw(NamedTuple):
     """At least the sum of the errors of all those numbers."""
 
 
+def server_states(places: list[int], servers: int) -> list[list[int]]:
+    """Those with 0 to s servers busy. A state is a number whose digit at `places[i]` counts the servers in phase i."""
+    levels = [[0]]
+    for _ in range(servers):
+        levels.append(list(dict.fromkeys(code + place for code in levels[-1] for place in places)))
+    return levels
+
+
 class ServerChain:
     """The transitions of the arrival phase, and of the servers with 0 to s of them busy.
 
@@ -46,9 +54,13 @@ class ServerChain:
             columns[i][i] -= rate
         self.arrival = Sparse(columns)
         self.rough_arrival = self.arrival.block(range(len(columns)), range(len(columns)), self.rough)
-        # A state is a number in base s + 1, whose digit i counts the servers in phase i.
         places = [(servers + 1) ** phase for phase in range(len(service.exits))]
-        self._add_transitions(service, places, self._number_states(places))
+        index: dict[int, int] = {}
+        self.levels = []
+        for level in server_states(places, servers):
+            self.levels.append(range(len(index), len(index) + len(level)))
+            index.update(zip(level, self.levels[-1], strict=True))
+        self._add_transitions(service, places, index)
         self.fastest_arrival = (max(arrival.exits) + arrival.error) * arb((1, -bits))
         self.slack = self._slack(arrival.error + service.error, arrival.exits)
 
@@ -67,15 +79,6 @@ class ServerChain:
 
     def rough(self, values: Fixed) -> Floats:
         return self.floats.of(values, self.bits)
-
-    def _number_states(self, places: list[int]) -> dict[int, int]:
-        index, level = {0: 0}, [0]
-        self.levels = [range(1)]
-        for _ in range(self.servers):
-            level = list(dict.fromkeys(code + place for code in level for place in places))
-            self.levels.append(range(len(index), len(index) + len(level)))
-            index.update(zip(level, self.levels[-1], strict=True))
-        return index
 
     def _add_transitions(self, service: FixedLaw, places: list[int], index: dict[int, int]) -> None:
         starts = [(place, chance) for place, chance in zip(places, service.initial, strict=True) if chance]

@@ -5,6 +5,7 @@ Those errors are absolute, so the work is repeated with more places where the pr
 """
 
 from contextlib import suppress
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from symqueue.numeric.evaluator.balls import Real, Undecided, accuracy
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.chains import Chain, chain_of
-from symqueue.numeric.methods.floats import LongFloats, ShortFloats, Stalled
+from symqueue.numeric.methods.floats import Fixed, LongFloats, ShortFloats, Stalled
 from symqueue.numeric.methods.m_matrices import MMatrix
 from symqueue.numeric.models.ggs.boundary import solve_boundary
 from symqueue.numeric.models.ggs.busy_levels import solve_busy_levels
@@ -37,9 +38,13 @@ class Solution(NamedTuple):
     """The mean number that must wait from then on, until a server is free again."""
     waiting: MMatrix
     """-T."""
+    found: list[arb]
+    """The share of the arrivals that find 0, ..., s - 1 customers."""
+    times: list[arb]
+    """The time that is spent with so many, for each arrival."""
 
     def weigh(self, column: list[arb]) -> arb:
-        return sum(chance * entry for chance, entry in zip(self.entering, column, strict=True))
+        return sum(map(mul, self.entering, column))
 
 
 def _octave(number: Real) -> int:
@@ -115,10 +120,22 @@ def _to_absolute_goal(queue: GIGs, phases: list[Phases], size: Size, goal: int) 
 def _solve(chain: ServerChain, likeliest_level: int, goal: int, unit: fmpq) -> Solution:
     busy = solve_busy_levels(chain, goal)
     mass, error = solve_boundary(chain, busy, likeliest_level, goal)
-    bits, full = chain.bits, chain.levels[-1].start
+    bits, starts = chain.bits, [level.start for level in chain.levels]
     flow = chain.start.after(mass @ chain.exits >> bits) >> bits
-    margin = arb(0, error * chain.fastest_arrival + arb((chain.slack, -bits)) * (1 + arb((mass.sum(), -bits))))
-    entering = [arb((entry, -bits)) + margin for entry in flow[full:]]
-    unscaled = Solution(entering, busy.waiting.solve(busy.joining), busy.waiting.scaled(unit))
-    total = arb((flow.sum(), -bits)) + margin + unscaled.weigh(unscaled.delayed)
-    return unscaled._replace(entering=[entry / total for entry in entering])
+    flow_error = error * chain.fastest_arrival + arb((chain.slack, -bits)) * (1 + arb((mass.sum(), -bits)))
+    entering, delayed = _balls(flow[starts[-1] :], bits, flow_error), busy.waiting.solve(busy.joining)
+    found = _balls(np.add.reduceat(flow, starts[1:]), bits, flow_error)
+    times = _balls(np.add.reduceat(mass.sum(axis=1), starts[:-1]), bits, error)
+    total = sum(found) + sum(map(mul, entering, delayed))
+    return Solution(
+        [entry / total for entry in entering],
+        delayed,
+        busy.waiting.scaled(unit),
+        [entry / total for entry in found],
+        [entry / (total * unit) for entry in times],
+    )
+
+
+def _balls(values: Fixed, bits: int, error: arb) -> list[arb]:
+    margin = arb(0, error.upper())
+    return [arb((value, -bits)) + margin for value in values]
