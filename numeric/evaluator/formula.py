@@ -22,11 +22,13 @@ from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.question import Question
 from symqueue.symbolic.core.symbols import as_conditions, conditions_or_zero, unified
 
+_NO_SYMBOLS = sp.Tuple()
+
 
 class Formula:
     def __init__(self, expression: Any, symbols: Iterable[sp.Symbol] = (), assume: Any = ()) -> None:
         if assume == () and symbols == () and _is_plain_measure(expression):
-            self.expression, self.symbols, self._source = without_conditions(expression), (), None
+            self.expression, self.symbols, self._source = without_conditions(expression), _NO_SYMBOLS, None
             self.conditions: Conditions = ()
             self._demanded: Conditions = ()
         else:
