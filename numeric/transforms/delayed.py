@@ -20,7 +20,7 @@ from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.transforms.algebra import Algebra, Known, newton_step, symbols_in
 from symqueue.numeric.transforms.laurent import NoExpansion, repeated_product
-from symqueue.numeric.transforms.nodes import VARIABLE, Root
+from symqueue.numeric.transforms.nodes import VARIABLE, Integrated, Root
 from symqueue.numeric.transforms.unfolding import Unfolded
 
 MOST_DELAYS = 5000
@@ -183,9 +183,18 @@ class WithDelays(Algebra):
         return self.single(self.inner.constant(fmpq(1)), self.ticks[index])
 
     def transform(self, node: sp.Expr, point: Delayed) -> Delayed:
-        if point.terms.keys() != {0}:
+        if point.terms.keys() == {0}:
+            return self.single(self.inner.transform(node, point.terms[0]))
+        if not isinstance(node, Integrated) or 0 not in point.terms:
             raise NoExpansion("it takes a transform that is not elementary at one with kinks")
-        return self.single(self.inner.transform(node, point.terms[0]))
+        # Taylor's series about the undelayed term ends, since each power of the others comes later.
+        head, later = self.single(point.terms[0]), _from_delay(1)(point)
+        total, power, order = self.transform(node, head), later * -1, 1
+        while power.terms:
+            total += power * self.transform(node.weighted(order), head)
+            order += 1
+            power = power * later * arb(fmpq(-1, order))
+        return total
 
     def call(self, function: str, argument: Delayed) -> Delayed:
         head = self.inner.call(function, argument.terms.get(0, self.inner.constant(fmpq(0))))

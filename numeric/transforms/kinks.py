@@ -86,7 +86,9 @@ class _Leading(WithDelays):
     def root(self, root: Root, known: Known) -> Delayed:
         known = symbols_in(known)
         if any(known[symbol].terms.keys() != {0} for symbol in root.free_symbols):
-            raise NoExpansion("its value at a kink is not known")
+            if root.has(Integrated):
+                raise NoExpansion("its value at a kink is not known")
+            return super().root(root, known)
         guess = self.single(Laurent(arb_poly([real_of(Cdf(root.law.args[1], 0))]), 1))
         for _ in range(3):  # each pass gains a term
             guess = self.value(root.equation, known | {root.symbol: guess})

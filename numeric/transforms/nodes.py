@@ -49,8 +49,12 @@ class Integrated(sp.Expr):
     is_commutative = True
 
     def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return -self.weighted(1) * self.args[2].diff(variable)
+
+    def weighted(self, power: int) -> "Integrated":
+        """That of t^power times the density: but for its sign, that derivative."""
         density, length, point = self.args
-        return -Integrated(sp.Lambda(POINT, POINT * density.expr), length, point) * point.diff(variable)
+        return Integrated(sp.Lambda(POINT, POINT**power * density.expr), length, point)
 
 
 class Shifted(sp.Expr):
