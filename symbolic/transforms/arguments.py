@@ -9,12 +9,12 @@ from symqueue.symbolic.core.conditions import Requirement, integer
 from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.laws import Deterministic
-from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment, Pgf, Pmf
 
 
 def number_or_law(value: Any, name: str, *, infinite: bool = False) -> sp.Basic:
-    return value if isinstance(value, Distribution) else real(value, name, infinite=infinite)
+    return as_law(value, name) if hasattr(value, "cdf") else real(value, name, infinite=infinite)
 
 
 def law_of(value: sp.Basic) -> Distribution:
