@@ -1,20 +1,34 @@
 """The queue with impatient customers, by following the workload from one arrival to the next."""
 
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
+from symqueue.numeric.simulation.mg1 import share_delayed
 from symqueue.numeric.simulation.runs import Run, double, draw, estimates, samples
 from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
+from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.core.errors import PrecisionError
+from symqueue.symbolic.laws.distribution import Quantity
 from symqueue.symbolic.models.impatient import ImpatientQueue
 from symqueue.symbolic.models.impatient.busy_period import ImpatientBusyPeriod
+from symqueue.symbolic.models.impatient.counts import NumberInQueue, NumberInSystem
+from symqueue.symbolic.models.impatient.times import SojournTime, WaitingTime
 from symqueue.symbolic.models.impatient.workload import Workload
 
 _MOST_ARRIVALS = 3 * 10**8
 
 
-def _found_by_arrivals(model: ImpatientQueue, size: int, generator: np.random.Generator) -> np.ndarray:
+class _Arrivals(NamedTuple):
+    """Each one's service, and the time until the next; and the work that each finds, with one more at the end."""
+
+    services: np.ndarray
+    gaps: np.ndarray
+    found: np.ndarray
+
+
+def _arrivals(model: ImpatientQueue, size: int, generator: np.random.Generator) -> _Arrivals:
     """Poisson arrivals see the stationary workload. One who finds more than the patience adds nothing to it."""
     count, patience = size + size // 10, double(model.patience)  # the first tenth lets the queue fill
     gaps = generator.standard_exponential(count) / double(model.arrival_rate)
@@ -23,18 +37,30 @@ def _found_by_arrivals(model: ImpatientQueue, size: int, generator: np.random.Ge
         service, gap = customer
         return max((work + service if work <= patience else work) - gap, 0.0)
 
-    customers = zip(draw(model.service, count, generator).tolist(), gaps.tolist(), strict=True)
-    return np.fromiter(accumulate(customers, until_next, initial=0.0), float, count + 1)[-size:]
+    services = draw(model.service, count, generator)
+    customers = zip(services.tolist(), gaps.tolist(), strict=True)
+    return _Arrivals(services, gaps, np.fromiter(accumulate(customers, until_next, initial=0.0), float, count + 1))
 
 
 @samples(Workload)
 def _workloads(workload: Workload, size: int, generator: np.random.Generator) -> np.ndarray:
-    return _found_by_arrivals(workload.model, size, generator)
+    return _arrivals(workload.model, size, generator).found[-size:]
+
+
+@samples(WaitingTime, SojournTime, NumberInSystem, NumberInQueue)
+def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
+    (services, gaps, found), patience = _arrivals(law.model, size, generator), double(law.model.patience)
+    waits = np.minimum(found[:-1], patience)
+    sojourns = waits + np.where(found[:-1] <= patience, services, 0)
+    return Visits(np.concatenate(([0.0], np.cumsum(gaps[:-1]))), waits, sojourns).observed(law, size, generator)
+
+
+estimates(ImpatientQueue, "delay_probability")(share_delayed)
 
 
 @estimates(ImpatientQueue, "loss_probability")
 def _loss(model: ImpatientQueue, run: Run) -> Estimate:
-    found = _found_by_arrivals(model, run.size, run.generator())
+    found = _arrivals(model, run.size, run.generator()).found[-run.size :]
     return proportion_estimate(found > double(model.patience), run.confidence)
 
 

@@ -5,9 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served
 from symqueue.numeric.simulation.runs import Run, estimates, samples
 from symqueue.numeric.simulation.statistics import Estimate, ratio_estimate
 from symqueue.numeric.simulation.vacation_history import History, run
+from symqueue.numeric.simulation.visits import arbitrary_times, present_at
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.vacation import DiscreteVacationQueue, VacationQueue, counts, idle, waits
@@ -31,10 +33,15 @@ def _queue_found(history: History) -> np.ndarray:
     return history.found_by_batches(history.service_start)
 
 
+# When a customer stops being counted.
+_AT_ANY_TIME: dict[type, Reading] = {
+    counts.NumberInQueue: lambda h: h.service_start,
+    counts.NumberInSystem: lambda h: h.service_end,
+}
+
 _BY_BATCH: dict[type, Reading] = {
-    counts.NumberInQueue: _queue_found,
     counts.NoVacationFactor: _queue_found,
-    counts.NumberInSystem: lambda h: h.found_by_batches(h.service_end),
+    counts.NumberFound: lambda h: h.found_by_batches(h.service_end),
     counts.NumberLeftInQueue: lambda h: h.arrived_by(h.service_start) - np.arange(1, h.service_start.size + 1),
     waits.BatchWaitingTime: _wait_of_batches,
     waits.NoVacationWait: _wait_of_batches,
@@ -53,15 +60,18 @@ _BY_CYCLE: dict[type, Reading] = {
 }
 
 
-@samples(*_BY_BATCH, *_BY_CYCLE)
+@samples(*_AT_ANY_TIME, *_BY_BATCH, *_BY_CYCLE)
 def _observe(law: TransformLaw, size: int, generator: np.random.Generator) -> np.ndarray:
     queue, kind = law.args[0], type(law)
     if kind in (counts.NoVacationFactor, waits.NoVacationWait):
         queue = _without_vacations(queue)
     if not isinstance(queue, LimitedVacations):
         raise NoMethodError("a Decomposition does not say how its server idles, so it cannot be simulated")
-    unit: Literal["batches", "cycles"] = "batches" if kind in _BY_BATCH else "cycles"
+    unit: Literal["batches", "cycles"] = "cycles" if kind in _BY_CYCLE else "batches"
     history = run(queue, size, unit, generator)
+    if kind in _AT_ANY_TIME:
+        times = arbitrary_times(0, history.busy_end[-1], size, generator)
+        return present_at(times, np.sort(_arrival_of_customers(history)), _AT_ANY_TIME[kind](history))
     values = (_BY_BATCH | _BY_CYCLE)[kind](history)[:size]
     if Structure(law).is_lattice:
         return values
@@ -87,3 +97,7 @@ def _on_vacation(queue: LimitedVacations, asked: Run) -> Estimate:
 @estimates(LimitedVacations, "dormant_fraction")
 def _dormant(queue: LimitedVacations, asked: Run) -> Estimate:
     return _share_of_idle_time(queue, asked, lambda h: h.busy_start - h.vacations_end)
+
+
+estimates(LimitedVacations, "delay_probability")(share_delayed)
+estimates(LimitedVacations, "loss_probability")(share_never_served)

@@ -29,18 +29,19 @@ from symqueue.symbolic.transforms import Equilibrium
 @unless_phase_type
 def _overflow(model: ImpatientQueue, y: Real, order: fmpq) -> Any:
     queue, service, patience, level = patient_queue(model), model.service, real_of(model.patience), as_expression(y)
-    if order > 1:
+    if order > 2:
         return NotImplemented
     if (support := Structure(service).support) is not None and y >= real_of(support[1]):
         return fmpq(0)
     rate = rate_at(queue, patience)
-    tail = (Sf(service, level) - beyond(service, level, to_rational(min(rate, fmpq(0))))) / VARIABLE
+    excess = beyond(service, level, to_rational(min(rate, fmpq(0))))
+    tail = excess if order == 2 else (Sf(service, level) - excess) / VARIABLE
     if order == 0:
         tail = (Moment(service, 1) * Sf(Equilibrium(service), level) - tail) / VARIABLE
     return (
         (-1) ** order_of(order)
         * real_of(model.arrival_rate)
-        * Curve(tail * VARIABLE / psi(queue), 0, rate, True)(patience)
+        * Curve(tail * VARIABLE / psi(queue), 0, rate, order < 2)(patience)
     )
 
 
@@ -61,12 +62,17 @@ def _overflow_by_phases(model: ImpatientQueue, y: Real, order: fmpq) -> Real:
 def _admitted(model: ImpatientQueue, theta: Number, order: fmpq) -> Real:
     if isinstance(theta, acb):
         raise NoMethodError("the workload's transform needs a real theta, unless the service has at most two phases")
-    n, patience, whole = order_of(order), real_of(model.patience), VARIABLE / psi(patient_queue(model))
-    rate = max(rate_at(patient_queue(model), patience), arb(theta).upper().fmpq(), fmpq(0))
-    # (-u)^n = ((k - u) - k)^n, and (k - u)^j exp(θ(k - u))/j! has the transform (s - θ)^-(j + 1).
-    curves = (Curve(whole / (VARIABLE - as_expression(theta)) ** (j + 1), 0, rate, True) for j in range(n + 1))
-    total = sum(perm(n, j) * (-patience) ** (n - j) * curve(patience) for j, curve in enumerate(curves))
+    n, patience = order_of(order), real_of(model.patience)
+    # (-u)^n = ((k - u) - k)^n
+    total = sum(perm(n, j) * (-patience) ** (n - j) * weighted_by_room(model, theta, j) for j in range(n + 1))
     return total * arb(-theta * patience).exp()
+
+
+def weighted_by_room(model: ImpatientQueue, theta: Real, power: int) -> Real:
+    """∫ (k - u)^j exp(θ(k - u))/j! dH(u) over [0, k], for the power j. The weight's transform is (s - θ)^-(j + 1)."""
+    queue, patience = patient_queue(model), real_of(model.patience)
+    rate = max(rate_at(queue, patience), arb(theta).upper().fmpq(), fmpq(0))
+    return Curve(VARIABLE / psi(queue) / (VARIABLE - as_expression(theta)) ** (power + 1), 0, rate, True)(patience)
 
 
 @solves(Moment, Workload)

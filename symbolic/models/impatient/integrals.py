@@ -48,18 +48,23 @@ class Admitted(Differentiable):
         theta, order = arguments
         if theta == 0 and order == 0:
             return queue._height
+        at_zero = sp.Piecewise((1, sp.Eq(order, 0)), (0, True))
         if queue.patience == 0:
-            return sp.S.One if order == 0 else sp.S.Zero
-        if queue._patient._small_form is None or not order.is_Integer:
+            return at_zero
+        if queue._patient._small_form is None:
             return None
         terms = queue._patient._small_form.terms
-        integrals = (sum(row) * _power_integral(int(order), root - theta, queue.patience) for root, row in terms)
-        return int(order == 0) + (-1) ** order * queue.arrival_rate * sp.Add(*integrals)
+        if not order.is_Integer and not all(tidy(theta - root).is_positive for root, _ in terms):
+            return None
+        integrals = (sum(row) * _power_integral(order, root - theta, queue.patience) for root, row in terms)
+        return (-1) ** order * (at_zero + queue.arrival_rate * sp.Add(*integrals))
 
 
-def _power_integral(n: int, rate: sp.Expr, k: sp.Expr) -> sp.Expr:
+def _power_integral(n: sp.Expr, rate: sp.Expr, k: sp.Expr) -> sp.Expr:
     """∫ u^n exp(rate u) du from 0 to k."""
     if is_zero(rate):
         return k ** (n + 1) / (n + 1)
+    if not n.is_Integer:
+        return sp.lowergamma(n + 1, tidy(-rate) * k) / tidy(-rate) ** (n + 1)
     partial_sum = sp.Add(*((-rate * k) ** j / sp.factorial(j) for j in range(n + 1)))
     return sp.factorial(n) * (1 - sp.exp(rate * k) * partial_sum) / (-rate) ** (n + 1)

@@ -11,9 +11,11 @@ from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
-from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.laws.measures import Moment, Sf
 from symqueue.symbolic.models.impatient.busy_period import ImpatientBusyPeriod
+from symqueue.symbolic.models.impatient.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.impatient.integrals import Overflow
+from symqueue.symbolic.models.impatient.times import SojournTime, WaitingTime
 from symqueue.symbolic.models.impatient.workload import Workload
 from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.renewal import Renewal
@@ -62,9 +64,38 @@ class ImpatientQueue(Parametric):
         """An unbroken spell of work, with mean E[S] H(k). It has moments and a transform."""
         return ImpatientBusyPeriod(self)
 
+    @property
+    def waiting_time(self) -> Distribution:
+        """Any arrival's time in the queue, until its service begins or it gives up. It has atoms at 0 and at k."""
+        return WaitingTime(self)
+
+    @property
+    def sojourn_time(self) -> Distribution:
+        """Any arrival's time in the system: the wait and the service, or k for one who gives up."""
+        return SojournTime(self)
+
+    @property
+    def number_in_system(self) -> Distribution:
+        """The number waiting or in service at an arbitrary time, with those who will give up."""
+        return NumberInSystem(self)
+
+    @property
+    def number_in_queue(self) -> Distribution:
+        """The number waiting at an arbitrary time, with those who will give up."""
+        return NumberInQueue(self)
+
+    @property
+    def number_found(self) -> Distribution:
+        """The number in the system as an arrival finds it. Its law is that of `number_in_system`."""
+        return NumberFound(self)
+
+    def delay_probability(self) -> sp.Expr:
+        """The probability that an arrival waits: that of a busy server, unless the patience is 0."""
+        return self._result(Sf(self.waiting_time, 0))
+
     def loss_probability(self) -> sp.Expr:
         """The fraction of customers who leave unserved: those who find a workload above the patience."""
-        return self._result(sp.S.Zero if self.patience is sp.oo else self._idle * Overflow(self, 0))
+        return self._result(sp.S.Zero if self.patience is sp.oo else self._loss)
 
     @cached_property
     def _patient(self) -> MG1:
@@ -79,6 +110,14 @@ class ImpatientQueue(Parametric):
     @cached_property
     def _idle(self) -> sp.Expr:
         return 1 / (1 + self._patient._load * self._height)
+
+    @property
+    def _busy(self) -> sp.Expr:
+        return self._patient._load * self._height * self._idle
+
+    @property
+    def _loss(self) -> sp.Expr:
+        return self._idle * Overflow(self, 0)
 
     def _requirements(self) -> Iterator[Requirement]:
         yield from self._patient._requirements()

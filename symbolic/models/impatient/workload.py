@@ -5,6 +5,7 @@ because each level is crossed as often upwards as downwards.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,39 +16,49 @@ from symqueue.symbolic.models.impatient.integrals import Admitted, Overflow
 from symqueue.symbolic.models.mg1.renewal import Renewal
 
 
+def on_both_sides(queue: Any, x: sp.Expr, below: Callable[[], sp.Expr], above: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """One formula below the patience, and from there on another, of the distance from it."""
+    is_below = x < queue.patience
+    if is_below is sp.true:
+        return below()
+    beyond = above(x - queue.patience)
+    return beyond if is_below is sp.false else sp.Piecewise((below(), is_below), (beyond, True))
+
+
+def tail_below_patience(queue: Any, x: sp.Expr) -> sp.Expr:
+    """P(V > x)."""
+    load = queue._patient._load
+    if x == 0:
+        return queue._busy
+    if (load < 1) is not sp.true:
+        return 1 - queue._idle * Renewal(queue._patient, x)
+    # The same, by the tails of the patient queue's wait, which keep their digits however small they are.
+    return queue._idle * (Sf(queue._patient.waiting_time, x) - load * Overflow(queue, 0)) / (1 - load)
+
+
 class Workload(Quantity):
     _attribute = "workload"
     _letter = "V"
 
-    def _on_both_sides(self, x: sp.Expr, below: Callable[[], sp.Expr], above: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-        is_below = x < self.model.patience
-        if is_below is sp.true:
-            return below()
-        beyond = above(x - self.model.patience)
-        return beyond if is_below is sp.false else sp.Piecewise((below(), is_below), (beyond, True))
-
     def _cdf(self, x: sp.Expr) -> sp.Expr:
         queue = self.model
-        return self._on_both_sides(
-            x, lambda: queue._idle * Renewal(queue._patient, x), lambda y: 1 - queue._idle * Overflow(queue, y)
+        return on_both_sides(
+            queue, x, lambda: queue._idle * Renewal(queue._patient, x), lambda y: 1 - queue._idle * Overflow(queue, y)
         )
 
     def _sf(self, x: sp.Expr) -> sp.Expr:
         queue = self.model
-        load = queue._patient._load
-
-        def below() -> sp.Expr:
-            if (load < 1) is not sp.true:
-                return 1 - queue._idle * Renewal(queue._patient, x)
-            # The same, by the tails of the patient queue's wait, which keep their digits however small they are.
-            return queue._idle * (Sf(queue._patient.waiting_time, x) - load * Overflow(queue, 0)) / (1 - load)
-
-        return self._on_both_sides(x, below, lambda y: queue._idle * Overflow(queue, y))
+        return on_both_sides(
+            queue, x, lambda: tail_below_patience(queue, x), lambda y: queue._idle * Overflow(queue, y)
+        )
 
     def _pdf(self, x: sp.Expr) -> sp.Expr:
         queue = self.model
-        return self._on_both_sides(
-            x, lambda: queue._idle * Renewal(queue._patient, x, 1), lambda y: -queue._idle * Overflow(queue, y, 1)
+        return on_both_sides(
+            queue,
+            x,
+            lambda: queue._idle * Renewal(queue._patient, x, 1),
+            lambda y: -queue._idle * Overflow(queue, y, 1),
         )
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:

@@ -54,6 +54,13 @@ class NumberInSystem(_SumOfCounts):
         return IndependentSum(self.model.number_in_queue, self.model._arrivals_in_service)
 
 
+class NumberFound(NumberInSystem):
+    """Poisson arrivals see time averages, and so do late arrivals in slots."""
+
+    _attribute = "number_found"
+    _letter = "C^{a}"
+
+
 class NumberLeftInQueue(_SumOfCounts):
     _attribute = "number_left_in_queue"
     _letter = "Q^{d}"

@@ -13,7 +13,13 @@ from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment, Pgf
-from symqueue.symbolic.models.vacation.counts import NoVacationFactor, NumberInQueue, NumberInSystem, NumberLeftInQueue
+from symqueue.symbolic.models.vacation.counts import (
+    NoVacationFactor,
+    NumberFound,
+    NumberInQueue,
+    NumberInSystem,
+    NumberLeftInQueue,
+)
 from symqueue.symbolic.transforms import ArrivalsDuring, DiscreteEquilibrium, FromPGF
 from symqueue.symbolic.transforms.arguments import law_of, number_or_law, whole_valued
 from symqueue.symbolic.transforms.arrivals import load_of, stable_queue
@@ -75,9 +81,21 @@ class Decomposable(Parametric):
         return NumberInSystem(self)
 
     @property
+    def number_found(self) -> Distribution:
+        """The number in the system as an arriving batch finds it, without its own members.
+
+        In slotted time, that includes a customer who is about to leave at the end of the slot.
+        """
+        return NumberFound(self)
+
+    @property
     def number_left_in_queue(self) -> Distribution:
         """The number whom a customer leaves in the queue on going into service."""
         return NumberLeftInQueue(self)
+
+    def loss_probability(self) -> sp.Expr:
+        """The share of arrivals that are never served, which is 0."""
+        return self._result(sp.S.Zero)
 
     def with_idle_factor(self, idle_factor: Any) -> "Decomposition":
         """The same arrivals and service under another rule for idling, given by its `idle_factor`."""

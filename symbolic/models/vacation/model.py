@@ -12,7 +12,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import one_of, real
 from symqueue.symbolic.laws import Deterministic, Geometric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
-from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.laws.measures import Moment, Sf
 from symqueue.symbolic.models.vacation.counts import IdleFactor
 from symqueue.symbolic.models.vacation.decomposition import Decomposable
 from symqueue.symbolic.models.vacation.idle import IdleArrivals, IdlePeriod, ResidualIdlePeriod, VacationsTaken
@@ -137,6 +137,10 @@ class LimitedVacations(Decomposable):
     def sojourn_time(self) -> Distribution:
         """The wait and the service of an arbitrary customer."""
         return SojournTime(self)
+
+    def delay_probability(self) -> sp.Expr:
+        """The probability that an arbitrary customer waits, be it only for the others of the same batch."""
+        return self._result(Sf(self.waiting_time, 0))
 
     @property
     def busy_period(self) -> Distribution:

@@ -49,7 +49,7 @@ def test_each_quantity(time, name):
 @pytest.mark.parametrize("name", ["waiting_time", "sojourn_time"])
 def test_lcfs_second_moments_are_right_and_differ_from_fcfs(time, name):
     fcfs, lcfs = (getattr(MODELS[time](order), name) for order in ("fcfs", "lcfs"))
-    sample = simulate(lcfs, 100_000, confidence=0.999)
+    sample = simulate(lcfs, 100_000, confidence=0.999, max_size=100_000)
     assert lcfs.mean() in sample.mean()
     assert lcfs.moment(2) in sample.moment(2)
     assert fcfs.moment(2) not in sample.moment(2)
