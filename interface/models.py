@@ -7,6 +7,7 @@ from symqueue.symbolic.models.chain import *
 from symqueue.symbolic.models.ggs import *
 from symqueue.symbolic.models.impatient import *
 from symqueue.symbolic.models.mg1 import *
+from symqueue.symbolic.models.priority import *
 from symqueue.symbolic.models.retrial import *
 from symqueue.symbolic.models.vacation import *
 from symqueue.symbolic.transforms import *

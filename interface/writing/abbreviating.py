@@ -8,6 +8,7 @@ import sympy as sp
 
 from symqueue.symbolic.core.conditioned import source_of, without_conditions
 from symqueue.symbolic.core.parametric import Parametric
+from symqueue.symbolic.models.priority.one_class import PriorityClass
 from symqueue.writing.letters import parts_of
 from symqueue.writing.products import BINDERS, Product, length, mapped, multiplied, open_places
 
@@ -21,7 +22,8 @@ def loads_behind(formula: sp.Basic) -> list[sp.Expr]:
     parts = parts_of([source_of(formula)])
     queues = (part for part in parts if isinstance(part, Parametric) and hasattr(type(part), "load"))
     bound = {symbol for part in parts_of([formula]) if isinstance(part, BINDERS) for symbol in part.variables}
-    loads = {without_conditions(queue.load) for queue in queues}
+    # ρ would be read as the load of all classes.
+    loads = {without_conditions(queue.load) for queue in queues if not isinstance(queue, PriorityClass)}
     usable = (load for load in loads if load.is_Mul and len(Product.of(load).powers) > 1 and not load.is_number)
     return sorted((load for load in usable if not load.free_symbols & bound), key=sp.default_sort_key)[:_MOST_LOADS]
 
