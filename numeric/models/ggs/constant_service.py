@@ -1,5 +1,7 @@
 """The mean wait and the probability of delay in M/D/s, with proved errors.
 
+The wait in Ek/D/s is that in M/D/ks: in both, a server is fed by every ks-th event of a Poisson process.
+
 Crommelin's roots give both as differences, which cancel about s(ρ - 1 - log ρ) nats. Pollaczek's series has no
 negative term, and gains just as much with each. So each method is quick where the other is not.
 """
@@ -17,9 +19,16 @@ from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability
 from symqueue.symbolic.models.ggs.model import traffic_of
-from symqueue.symbolic.models.ggs.routes import Route
+from symqueue.symbolic.models.ggs.routes import Route, stages_of
 
 _MOST_TERMS = 2
+
+ROUTES = Route.MDS, Route.EDS
+
+
+def stage_time(queue: GIGs) -> Real:
+    """The mean time between two events of the Poisson process."""
+    return real_of(traffic_of(queue).mean_gap * queue.servers / stages_of(queue))
 
 
 def roots(servers: int, load: Real) -> list[tuple[acb, int]]:
@@ -87,7 +96,7 @@ def _decay(servers: int, load: Real) -> arb:
 
 @per_precision
 def _by_the_better_method(queue: GIGs, by_roots: Callable[..., arb], by_series: Callable[..., arb]) -> arb:
-    servers = int(queue.servers)
+    servers = int(stages_of(queue))
     nats = _decay(servers, real_of(traffic_of(queue).load))
     if not nats.rad() < 1:
         raise Undecided("the load")
@@ -97,21 +106,19 @@ def _by_the_better_method(queue: GIGs, by_roots: Callable[..., arb], by_series: 
         return (by_series if use_series else by_roots)(servers, real_of(traffic_of(queue).load))
 
 
-@solves_on(Moment, Route.MDS)
+@solves_on(Moment, *ROUTES)
 def _mean(queue: GIGs, order: Real) -> Any:
     if as_integer(order) != 1:
         return NotImplemented
-    return _by_the_better_method(queue, queue_length_by_roots, queue_length_by_series) * real_of(
-        traffic_of(queue).mean_gap
-    )
+    return _by_the_better_method(queue, queue_length_by_roots, queue_length_by_series) * stage_time(queue)
 
 
-@solves_on(DelayProbability, Route.MDS)
+@solves_on(DelayProbability, *ROUTES)
 def _delay_probability(queue: GIGs) -> arb:
     return _by_the_better_method(queue, delay_by_roots, delay_by_series)
 
 
-@solves_on(DecayRate, Route.MDS)
+@solves_on(DecayRate, *ROUTES)
 def _decay_rate(queue: GIGs) -> arb:
     load = arb(real_of(traffic_of(queue).load))
-    return (-(-load * (-load).exp()).lambertw(-1) / load - 1) / real_of(traffic_of(queue).mean_gap)
+    return (-(-load * (-load).exp()).lambertw(-1) / load - 1) / stage_time(queue)

@@ -21,7 +21,7 @@ from symqueue.symbolic.models.ggs.waiting_time import Wait
 
 def _nearest(queue: GIGs) -> str:
     if traffic_of(queue).route is Route.NONE:
-        return "M/G/1, M/D/s, GI/M/s and PH/PH/s; use approximate_wait() or simulate"
+        return "GI/G/1, GI/D/s, GI/M/s, D/PH/s and PH/PH/s; use approximate_wait() or simulate"
     if queue.servers is sp.oo:
         return "M/G/inf, and for the mean number in the system of GI/G/inf; use simulate"
     if queue.patience is not None:

@@ -9,7 +9,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Lst, Moment, Pmf, Sf
 from symqueue.symbolic.models.ggs.count_formulas import neat
-from symqueue.symbolic.models.ggs.routes import Route, is_constant
+from symqueue.symbolic.models.ggs.routes import Route, is_constant, may_lack_decay_rate
 
 _MOST_SERVERS_WRITTEN_OUT = 50
 _MOST_EXACT_BITS = 20_000
@@ -107,7 +107,7 @@ class DecayRate(Measure):
 
     def _eval_is_extended_positive(self) -> bool | None:
         # With no exact method, the service may have a heavy tail, or nobody may wait.
-        return None if self.subject._route is Route.NONE else True
+        return None if may_lack_decay_rate(self.subject) else True
 
     @classmethod
     def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:

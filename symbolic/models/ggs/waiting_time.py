@@ -14,7 +14,7 @@ from symqueue.symbolic.models.ggs import embedded
 from symqueue.symbolic.models.ggs.birth_death import BirthDeath
 from symqueue.symbolic.models.ggs.count_formulas import neat
 from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability, admission_rate
-from symqueue.symbolic.models.ggs.routes import Route
+from symqueue.symbolic.models.ggs.routes import Route, has_discrete_wait, has_infinite_moment, may_lack_decay_rate
 from symqueue.symbolic.models.ggs.variants import Variant, is_memoryless
 from symqueue.symbolic.transforms.rational import RationalTransform
 from symqueue.symbolic.transforms.transform import Kind
@@ -53,7 +53,13 @@ class WaitingTime(Wait):
     def _rate(self) -> sp.Expr:
         return DecayRate(self.model)
 
+    @property
+    def _discrete(self) -> bool:
+        return has_discrete_wait(self.model)
+
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
+        if has_infinite_moment(self.model, n):
+            return sp.oo
         return sp.factorial(n) * self._delay / self._rate**n if self._has_exponential_tail else None
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
@@ -73,7 +79,7 @@ class WaitingTime(Wait):
         return 1 - self._delay * theta / (self._rate + theta) if self._has_exponential_tail else None
 
     def _converges(self, theta: sp.Expr) -> Boolean:
-        return theta >= 0 if self.model._route is Route.NONE else theta > -self._rate
+        return theta >= 0 if may_lack_decay_rate(self.model) else theta > -self._rate
 
     def _support(self) -> tuple[sp.Expr, sp.Expr] | None:
         return None if self.model._route is Route.NONE else (sp.S.Zero, sp.oo)
