@@ -19,6 +19,7 @@ from symqueue.numeric.evaluator.balls import Real, Undecided, accuracy, widened
 from symqueue.symbolic.core.errors import PrecisionError
 
 Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[Any]
 
 MAX_SPREAD_BITS = 200_000
@@ -93,6 +94,19 @@ class Network:
     @cached_property
     def by_target(self) -> Grouping:
         return Grouping(self.targets, self.size + 1)
+
+    def entering(self, start: int | Mask) -> Objects:
+        """A row with 1 for the start, or for each of several, and a last entry for the outside."""
+        row = np.zeros(self.size + 1, dtype=object)
+        row[:-1][start] = 1
+        return row
+
+    def flow(self, times: Masses, edges: Integers) -> Real:
+        """How often these transitions are taken, from the time in each state."""
+        rates, (kinds, index) = self.rates(), np.unique(self.kinds[edges], return_inverse=True)
+        # One kind of transition leaves a state at most once, so the bound on the errors holds for each of these sums.
+        totals = times._replace(entries=times.entries[self.sources[edges]]).totals(Grouping(index, len(kinds)))
+        return sum((total * rates[kind] for kind, total in zip(kinds, totals, strict=True)), fmpq(0))
 
     def whole_rates(self) -> WholeRates:
         rates = self.rates()

@@ -15,7 +15,7 @@ from flint import arb, ctx, fmpq
 from symqueue.numeric.evaluator.progress import long_work
 from symqueue.numeric.methods.elimination import Elimination
 from symqueue.numeric.methods.floats import ShortFloats, Stalled, total_size
-from symqueue.numeric.methods.network import Flows, Masses, Network, Objects, WholeRates
+from symqueue.numeric.methods.network import Flows, Mask, Masses, Network, Objects, WholeRates
 from symqueue.numeric.methods.rough_inverse import Doubles, Factors, RoughInverse, Sweeps, matrix_of
 from symqueue.symbolic.core.errors import PrecisionError
 
@@ -29,8 +29,8 @@ _BITS_PER_ROUND = 36
 _LARGE = 200_000
 
 
-def occupation(network: Network, start: int, power: int = 1, inverse: RoughInverse | None = None) -> Masses:
-    """The row `start` of A^-power, for a network whose every state leads to the outside.
+def occupation(network: Network, start: int | Mask, power: int = 1, inverse: RoughInverse | None = None) -> Masses:
+    """The row `start` of A^-power, or the sum of several rows. Every state must lead to the outside.
 
     An `inverse` that knows the network's structure may stand in for the general ones; it is that of the true rates.
     """
@@ -55,6 +55,11 @@ def occupation(network: Network, start: int, power: int = 1, inverse: RoughInver
             f"the time scales of this chain lie too far apart for its {network.size} states; make it smaller"
         )
     return _elimination(network).times(whole, start, power)
+
+
+def longest_stay(network: Network) -> arb:
+    """A bound on the mean time to the outside from any state, if `occupation` has proved one on its way."""
+    return network.kept.get("longest stay", arb("inf"))
 
 
 def rough_occupation(network: Network, start: int) -> Doubles | None:
@@ -122,10 +127,12 @@ class _Refinement:
         top = whole.weights.max()
         self._octave = top.bit_length()
         self._to_octave = (1 << self._octave) / top * (1.0 if is_scaled else float(top * whole.unit))
-        self._longest_stay = self._bound_on_stays()
+        is_known = whole.doubt == 0 and "longest stay" in network.kept
+        self._longest_stay = (longest_stay(network) * whole.unit).upper() if is_known else self._bound_on_stays()
+        network.kept.setdefault("longest stay", (self._longest_stay * network.forest_factor(whole, 1)).upper())
 
-    def times(self, start: int, power: int) -> Masses:
-        row, error, places = (np.arange(self._network.size + 1) == start).astype(int).astype(object), arb(0), 0
+    def times(self, start: int | Mask, power: int) -> Masses:
+        row, error, places = self._network.entering(start), arb(0), 0
         for _ in range(power):
             row, residual, shift = self._solved(row)
             error, places = (error * arb(2) ** shift + residual) * self._longest_stay, places + shift

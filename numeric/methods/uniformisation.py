@@ -50,7 +50,7 @@ class Evolution:
         self._whole, self._bits = network.whole_rates(), ctx.prec + _SPARE_BITS
         self._flows = Flows(network, self._whole.weights)
         self._speed = max(9 * self._flows.leaving.max() // 8, 0) + 1  # some stay, so the jumps are not periodic
-        self._first = (np.arange(network.size + 1) == start).astype(int).astype(object)
+        self._first = network.entering(start)
         self._row = self._first << self._bits
         self._sums = [groups.sums(self._row)]
         self._unsettled: int | None = None

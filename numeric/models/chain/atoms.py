@@ -4,10 +4,37 @@ from collections.abc import Callable
 from math import prod
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball, as_integer, sign
 from symqueue.numeric.transforms.solvers import order_of
+from symqueue.symbolic.core.measure import Measure
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Quantile, Sf
+
+
+def _of_pgf(value: Real, z: Number, order: Real) -> Number:
+    factor, exponent = prod((value - k for k in range(order_of(order))), start=fmpq(1)), value - order
+    if factor == 0:
+        return factor
+    if (whole := as_integer(exponent)) is not None:
+        return factor * as_ball(z) ** whole
+    return factor * (as_ball(z) if isinstance(z, acb) or z >= 0 else acb(z)) ** as_ball(exponent)
+
+
+TERMS: dict[type[Measure], Callable[..., Number]] = {
+    Moment: lambda value, order: value ** order_of(order),
+    Cdf: lambda value, x: fmpq(int(sign(value - x) <= 0)),
+    Sf: lambda value, x: fmpq(int(sign(value - x) > 0)),
+    Pmf: lambda value, x: fmpq(int(sign(value - x) == 0)),
+    Lst: lambda value, theta, order: (-value) ** order_of(order) * (-as_ball(theta) * value).exp(),
+    Pgf: _of_pgf,
+}
+"""Each of these measures is the mean of a function of the value and the measure's arguments."""
+
+
+def common_value(terms: list[Number]) -> fmpq | None:
+    """The one exact value that all the terms have, if they do."""
+    return terms[0] if all(isinstance(term, fmpq) and term == terms[0] for term in terms) else None
 
 
 class Atoms(NamedTuple):
@@ -16,39 +43,16 @@ class Atoms(NamedTuple):
     values: list[Real]
     chances: list[Real]
 
-    def mean_of(self, function: Callable[[Real], Number]) -> Number:
-        terms = list(map(function, self.values))
-        if all(isinstance(term, fmpq) and term == terms[0] for term in terms):
-            return terms[0]
+    def measure(self, node: type[Measure], *arguments: Number) -> Number:
+        if node is Quantile:
+            return self._quantile(*arguments)
+        terms = [TERMS[node](value, *arguments) for value in self.values]
+        return self.weighted(terms) if (common := common_value(terms)) is None else common
+
+    def weighted(self, terms: list[Number]) -> Number:
         return sum((term * chance for term, chance in zip(terms, self.chances, strict=True)), fmpq(0))
 
-    def moment(self, order: Real) -> Number:
-        return self.mean_of(lambda value: value ** order_of(order))
-
-    def cdf(self, x: Real) -> Number:
-        return self.mean_of(lambda value: fmpq(int(sign(value - x) <= 0)))
-
-    def sf(self, x: Real) -> Number:
-        return self.mean_of(lambda value: fmpq(int(sign(value - x) > 0)))
-
-    def pmf(self, x: Real) -> Number:
-        return self.mean_of(lambda value: fmpq(int(sign(value - x) == 0)))
-
-    def lst(self, theta: Number, order: Real) -> Number:
-        return self.mean_of(lambda value: (-value) ** order_of(order) * (-as_ball(theta) * value).exp())
-
-    def pgf(self, z: Number, order: Real) -> Number:
-        def term(value: Real) -> Number:
-            factor, exponent = prod((value - k for k in range(order_of(order))), start=fmpq(1)), value - order
-            if factor == 0:
-                return factor
-            if (whole := as_integer(exponent)) is not None:
-                return factor * as_ball(z) ** whole
-            return factor * (as_ball(z) if isinstance(z, acb) or z >= 0 else acb(z)) ** arb(exponent)
-
-        return self.mean_of(term)
-
-    def quantile(self, p: Real) -> Real:
+    def _quantile(self, p: Real) -> Real:
         ordered = sorted(zip(self.values, self.chances, strict=True), key=lambda atom: _Ordered(atom[0]))
         below = fmpq(0)
         for value, chance in () if p == 1 else ordered[:-1]:

@@ -16,7 +16,7 @@ from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.network import Masses, Network
 from symqueue.numeric.methods.occupation import occupation, rough_occupation
-from symqueue.symbolic.models.chain import MarkovChain
+from symqueue.symbolic.models.chain import MarkovChain, Move
 from symqueue.symbolic.models.chain.states import StateSpace, TooLarge, explore
 from symqueue.symbolic.models.chain.tabulating import Mask, box_around
 from symqueue.symbolic.models.chain.variables import variables_in
@@ -35,12 +35,21 @@ def finite_space(chain: MarkovChain, within: Boolean = sp.true) -> StateSpace | 
     endless = [variable for variable, (_, high) in chain.bounds.items() if high is sp.oo]
     if not endless:
         return explore(chain, within)
+    if any(_never_stops(move, endless, within) for move in chain.moves):
+        return None
     horizon = _horizon(chain, within)
     try:
         space = explore(chain, sp.And(within, *(variable <= horizon for variable in endless)))
     except TooLarge:
         return None
-    return None if any(space.stepper.holds(within, move.outside).any() for move in space.transitions) else space
+    return None if space.stepper.holds(within, space.outside).any() else space
+
+
+def _never_stops(move: Move, endless: list[sp.Symbol], within: Boolean) -> bool:
+    """Whether this move alone leads to endlessly many states, as plain arrivals do."""
+    rises = all(old in endless and (new - old).is_Integer and new - old > 0 for old, new in move.changes.items())
+    is_free = move.when is sp.true and not within.has(*move.changes)
+    return rises and is_free and not variables_in(move.rate) and bool(move.rate.is_positive)
 
 
 def _horizon(chain: MarkovChain, within: Boolean) -> int:

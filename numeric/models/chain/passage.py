@@ -9,33 +9,31 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from flint import acb, arb, fmpq
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from symqueue.numeric.evaluator.balls import Number, Real, sign
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.registry import solves
-from symqueue.numeric.methods.network import Grouping, Masses, Network
+from symqueue.numeric.methods.network import Grouping, Network
 from symqueue.numeric.methods.occupation import occupation
 from symqueue.numeric.methods.uniformisation import Evolution, matrix_with_outside
 from symqueue.numeric.models.chain.networks import finite_space, network_of, restricted
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Quantile, Sf
+from symqueue.symbolic.models.chain.graphs import closed_classes, reached
 from symqueue.symbolic.models.chain.laws import PassageTime, Reaching
-from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask
 
 MAX_DENSE_STATES = 500
 
 
 class Passage:
-    """The time until a chain leaves these states."""
+    """The time until a chain leaves a network."""
 
-    def __init__(self, space: StateSpace) -> None:
-        self._network, self._start = network_of(space), space.start
-        self._is_sure = not (space.closed_classes >= 0).any()
-        self._endings = np.flatnonzero(space.targets == space.size)
+    def __init__(self, network: Network, start: int) -> None:
+        self._network, self._start = network, start
+        self._is_sure = not (closed_classes(network.sources, network.targets, network.size) >= 0).any()
+        self._endings = np.flatnonzero(network.targets == network.size)
 
     def moment(self, order: Real) -> Real:
         if not self._is_sure:
@@ -49,7 +47,7 @@ class Passage:
         masses = occupation(restricted(self._network, hopeful), int(hopeful[: self._start].sum()))
         entries = np.zeros(len(hopeful), dtype=object)
         entries[hopeful] = masses.entries
-        return self._ending(masses._replace(entries=entries))
+        return self._network.flow(masses._replace(entries=entries), self._endings)
 
     def cdf(self, time: Real) -> Real:
         return _evolution(self, False).at(time)[1] if len(self._endings) else fmpq(0)
@@ -88,7 +86,7 @@ class Passage:
             kinds=np.append(network.kinds, np.full_like(states, len(rates))),
             rates=lambda: [*rates, theta],
         )
-        return factor * self._ending(occupation(discounted, self._start, power))
+        return factor * network.flow(occupation(discounted, self._start, power), self._endings)
 
     def quantile(self, p: Real) -> Any:
         if p == 0 and len(self._endings):
@@ -99,16 +97,6 @@ class Passage:
         size = self._network.size
         labels = self._ways_out[1] if by_way_out else (np.arange(size + 1) == size).astype(np.int64)
         return Evolution(self._network, self._start, Grouping(labels, int(labels.max()) + 1))
-
-    def _ending(self, times: Masses) -> Real:
-        """The flow to the outside, from the time in each state."""
-        network, rates = self._network, self._network.rates()
-        kinds, index = np.unique(network.kinds[self._endings], return_inverse=True)
-        # One kind of transition leaves a state at most once, so the bound on the errors holds for each of these sums.
-        totals = times._replace(entries=times.entries[network.sources[self._endings]]).totals(
-            Grouping(index, len(kinds))
-        )
-        return sum(total * rates[kind] for kind, total in zip(kinds, totals, strict=True))
 
     @cached_property
     def _ways_out(self) -> tuple[list[tuple[int, ...]], Integers]:
@@ -124,10 +112,8 @@ class Passage:
     @cached_property
     def _hopeful(self) -> Mask:
         """The states from which the passage can still happen."""
-        network: Network = self._network
-        ends = network.targets.astype(np.int32), network.sources.astype(np.int32)
-        backwards = csr_array((np.ones(len(network.sources)), ends), shape=(network.size + 1,) * 2)
-        return np.isin(np.arange(network.size), breadth_first_order(backwards, network.size, return_predecessors=False))
+        network = self._network
+        return reached(network.targets, network.sources, network.size, [network.size])[:-1]
 
     def _dense(self, wanted: str) -> tuple[Any, list[Number]]:
         if self._network.size > MAX_DENSE_STATES:
@@ -143,7 +129,7 @@ _evolution = per_precision(Passage.evolution)
 def _passage(law: PassageTime) -> Passage | None:
     chain, target = law.args
     space = finite_space(chain, sp.Not(target))
-    return None if space is None else Passage(space)
+    return None if space is None else Passage(network_of(space), space.start)
 
 
 def _of_finite(measure: Callable[..., Any], law: PassageTime, *arguments: Number) -> Any:

@@ -1,6 +1,5 @@
 """The law of a function of the state of a finite chain, in the long run or at a given time."""
 
-from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -14,11 +13,12 @@ from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.methods.network import Grouping, Masses
 from symqueue.numeric.methods.uniformisation import Evolution
-from symqueue.numeric.models.chain.atoms import Atoms
+from symqueue.numeric.models.chain.atoms import TERMS, Atoms
 from symqueue.numeric.models.chain.networks import finite_space, network_of, real_value, stationary_masses
 from symqueue.symbolic.core.errors import UndefinedError, shown
-from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Quantile, Sf
-from symqueue.symbolic.models.chain.laws import StateLaw, Stationary, Transient
+from symqueue.symbolic.core.measure import Measure
+from symqueue.symbolic.laws.measures import Quantile
+from symqueue.symbolic.models.chain.laws import StateLaw, Stationary
 from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.tabulating import Mask, Objects
 
@@ -41,11 +41,7 @@ def _groups(space: StateSpace, function: sp.Expr, in_the_long_run: bool) -> tupl
 
 
 @per_precision
-def _stationary(law: Stationary) -> Atoms | None:
-    chain, function = law.args
-    space = finite_space(chain)
-    if space is None:
-        return None
+def stationary_atoms(space: StateSpace, function: sp.Expr) -> Atoms:
     values, groups = _groups(space, function, True)
     masses = stationary_masses(space)
     total, totals = masses.total(), masses._replace(entries=np.append(masses.entries, 0)).totals(groups)
@@ -61,11 +57,7 @@ def _evolution(space: StateSpace, function: sp.Expr) -> Evolution:
 
 
 @per_precision
-def _transient(law: Transient) -> Atoms | None:
-    chain, time, function = law.args
-    space = finite_space(chain)
-    if space is None:
-        return None
+def _transient_atoms(space: StateSpace, time: sp.Expr, function: sp.Expr) -> Atoms:
     if time == 0:
         values, index = space.tabulate(function)
         return Atoms([real_value(values[index[space.start]])], [fmpq(1)])
@@ -73,10 +65,13 @@ def _transient(law: Transient) -> Atoms | None:
     return Atoms(list(map(real_value, _groups(space, function, False)[0])), chances[:-1])
 
 
-def _by_atoms(measure: Callable[..., Number], law: StateLaw, *arguments: Number) -> Any:
-    atoms = _stationary(law) if isinstance(law, Stationary) else _transient(law)
-    return NotImplemented if atoms is None else measure(atoms, *arguments)
+def _by_atoms(node: type[Measure], law: StateLaw, *arguments: Number) -> Any:
+    space = finite_space(law.model)
+    if space is None:
+        return NotImplemented
+    atoms_of = stationary_atoms if isinstance(law, Stationary) else _transient_atoms
+    return atoms_of(space, *law.args[1:]).measure(node, *arguments)
 
 
-for _node in (Moment, Cdf, Sf, Pmf, Lst, Pgf, Quantile):
-    solves(_node, StateLaw)(partial(_by_atoms, getattr(Atoms, _node._method)))
+for _node in (*TERMS, Quantile):
+    solves(_node, StateLaw)(partial(_by_atoms, _node))

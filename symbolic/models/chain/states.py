@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.errors import InputError, PrecisionError
+from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.steps import Fault, Stepper
-from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Tabulated, box_around, codes_of, tabulate
+from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask, Tabulated, tabulate
 
 MAX_STATES = 2_000_000
 MAX_LAYERS = 20_000
@@ -62,6 +61,11 @@ class StateSpace:
     def targets(self) -> Integers:
         return np.concatenate([move.targets for move in self.transitions])
 
+    @cached_property
+    def outside(self) -> Integers:
+        """The new states of the transitions that lead outside, in their order."""
+        return np.concatenate([move.outside for move in self.transitions], axis=1)
+
     def tabulate(self, expression: sp.Basic) -> Tabulated:
         return tabulate(expression, self.stepper.variables, self.states)
 
@@ -71,46 +75,55 @@ class StateSpace:
     @cached_property
     def closed_classes(self) -> Integers:
         """For each state the label of its class, if the chain can never leave that; otherwise -1."""
-        graph = _graph(self.sources, self.targets, self.size + 1)
-        count, labels = connected_components(graph, connection="strong")
-        is_left = np.zeros(count, dtype=bool)
-        is_left[labels[self.sources][labels[self.sources] != labels[self.targets]]] = True
-        return np.where(is_left[labels], -1, labels)[:-1]
+        return closed_classes(self.sources, self.targets, self.size)
 
     def recurrent(self) -> Mask:
         """The states of the one closed class."""
-        labels, firsts = np.unique(self.closed_classes, return_index=True)
-        firsts = np.sort(firsts[labels >= 0])
+        self.require_one_class(first_of_each(self.closed_classes))
+        return self.closed_classes >= 0
+
+    def require_one_class(self, firsts: Integers) -> None:
+        """`firsts` has one state of each closed class."""
         if len(firsts) > 1:
             raise InputError(
                 f"the chain has {len(firsts)} closed classes, one with the state {self.named(firsts[0])} and another "
                 f"with {self.named(firsts[1])}, so it has no single stationary law; start it in one of them"
             )
-        return self.closed_classes >= 0
 
 
 @lru_cache(maxsize=4)
 def explore(chain: Any, within: Boolean = sp.true, limit: int = MAX_STATES) -> StateSpace:
     """The states that the chain can reach while the condition `within` holds, as it must at the start."""
     stepper = Stepper(chain)
-    start, reach = stepper.start[:, 0].tolist(), [_FIRST_REACH] * len(stepper.variables)
-    in_bounds = prod(high - low + 1 for low, high in zip(stepper.lows, stepper.highs, strict=True))
-    if in_bounds <= (limit if within is sp.true else _PROBE):
-        return _among(stepper, _box(stepper.lows, stepper.highs), within)[0]
-    is_free = chain._is_bounded and within is sp.true and _is_unconfined(stepper)
+    return explore_from(stepper, stepper.start, within, limit)
+
+
+def explore_from(
+    stepper: Stepper, seeds: Integers, within: Boolean, limit: int = MAX_STATES, ends: dict[int, int] | None = None
+) -> StateSpace:
+    """The states to which the seeds lead, while `within` holds and the rows in `ends` stay below their values there."""
+    ends, reach = ends or {}, [_FIRST_REACH] * len(stepper.variables)
+    tops = [ends.get(row, high + 1) - 1 for row, high in enumerate(stepper.highs)]
+    in_bounds = prod(top - low + 1 for low, top in zip(stepper.lows, tops, strict=True))
+    if in_bounds <= (limit if within is sp.true else min(limit, _PROBE)):
+        return among(stepper, _box(stepper.lows, tops), seeds, within)
+    within = sp.And(within, *(stepper.variables[row] < end for row, end in ends.items()))
+    is_free = not stepper.endless and within is sp.true and _is_unconfined(stepper)
     allowed = min(limit, _PROBE) if is_free and in_bounds > 50 * limit else limit
     refusal = TooLarge(
-        f"the chain is too large: its bounds allow {_count(in_bounds) if chain._is_bounded else 'endless'} states, and "
+        f"the chain is too large: its bounds allow {'endless' if stepper.endless else _count(in_bounds)} states, and "
         f"the limit is {limit}; lower the bounds, or estimate with simulate"
     )
+    least, most = seeds.min(axis=1).tolist(), seeds.max(axis=1).tolist()
     growth = 4.0
     while growth > 1.05:
-        lows = [max(low, first - far) for low, first, far in zip(stepper.lows, start, reach, strict=True)]
-        highs = [min(high, first + far) for high, first, far in zip(stepper.highs, start, reach, strict=True)]
+        lows = [max(low, first - far) for low, first, far in zip(stepper.lows, least, reach, strict=True)]
+        highs = [min(top, last + far) for top, last, far in zip(tops, most, reach, strict=True)]
         cells = prod(high - low + 1 for low, high in zip(lows, highs, strict=True))
         if cells > 2 * allowed:
             break
-        space, beyond = _among(stepper, _box(lows, highs), within)
+        space = among(stepper, _box(lows, highs), seeds, within)
+        beyond = space.outside[:, stepper.holds(within, space.outside)]
         if space.size > allowed:
             raise refusal
         if not beyond.size:
@@ -118,10 +131,10 @@ def explore(chain: Any, within: Boolean = sp.true, limit: int = MAX_STATES) -> S
         is_short = (beyond.min(axis=1) < lows) | (beyond.max(axis=1) > highs)
         growth = min(4.0, (1.25 * allowed / cells) ** (1 / is_short.sum()))
         reach = [int(far * growth) + 1 if short else far for far, short in zip(reach, is_short, strict=True)]
-    states = _by_layers(stepper, within, allowed)
+    states = _by_layers(stepper, seeds, within, allowed)
     if states is None:
         raise refusal
-    return _among(stepper, states, within)[0]
+    return among(stepper, states, seeds, within)
 
 
 def _count(number: int) -> str:
@@ -144,10 +157,10 @@ def _box(lows: list[int], highs: list[int]) -> Integers:
     return states + np.array(lows)[:, None]
 
 
-def _by_layers(stepper: Stepper, within: Boolean, limit: int) -> Integers | None:
+def _by_layers(stepper: Stepper, seeds: Integers, within: Boolean, limit: int) -> Integers | None:
     """The states that can be reached, in the order of a dictionary, or None if they are more than the limit."""
     width = len(stepper.variables)
-    layers, seen = [stepper.start], {stepper.start.tobytes()}
+    layers, seen = [seeds], {seed.tobytes() for seed in seeds.T}
     while layers[-1].size:
         if len(seen) > limit:
             return None
@@ -164,23 +177,13 @@ def _by_layers(stepper: Stepper, within: Boolean, limit: int) -> Integers | None
     return states[:, np.lexsort(states[::-1])]
 
 
-def _among(stepper: Stepper, candidates: Integers, within: Boolean) -> tuple[StateSpace, Integers]:
-    """The part of the sorted candidates that can be reached, and the states that it shows to be missing."""
+def among(stepper: Stepper, candidates: Integers, seeds: Integers, within: Boolean = sp.true) -> StateSpace:
+    """The part of the sorted candidates to which the seeds among them lead. The first seed becomes the start."""
     candidates = candidates[:, stepper.holds(within, candidates)] if within is not sp.true else candidates
-    count, (lows, sides) = candidates.shape[1], box_around(candidates)
-    codes, corner = codes_of(candidates, lows, sides), np.array(lows)[:, None]
-
-    def places(states: Integers) -> Integers:
-        is_in_box = ((states >= corner) & (states < corner + np.array(sides)[:, None])).all(axis=0)
-        wanted = np.where(is_in_box, codes_of(states, lows, sides), -1)
-        found = np.minimum(np.searchsorted(codes, wanted), count - 1)
-        return np.where(codes[found] == wanted, found, count)
-
+    count, index = candidates.shape[1], Index(candidates)
     all_steps, faults = stepper.steps(candidates)
-    targets, start = [places(steps.reached) for steps in all_steps], int(places(stepper.start)[0])
-    graph = _graph(np.concatenate([steps.sources for steps in all_steps]), np.concatenate(targets), count + 1)
-    is_reached = np.zeros(count + 1, dtype=bool)
-    is_reached[breadth_first_order(graph, start, return_predecessors=False)] = True
+    targets, firsts = [index.of(steps.reached) for steps in all_steps], index.of(seeds)
+    is_reached = reached(np.concatenate([steps.sources for steps in all_steps]), np.concatenate(targets), count, firsts)
     _require_sense(faults, is_reached, stepper, candidates)
 
     is_reached[count] = True
@@ -192,9 +195,7 @@ def _among(stepper: Stepper, candidates: Integers, within: Boolean) -> tuple[Sta
         transitions.append(
             Transitions(numbers[steps.sources[kept]], numbers[target[kept]], outside, steps.factor, shape)
         )
-    beyond = np.concatenate([move.outside for move in transitions], axis=1)
-    space = StateSpace(stepper, candidates[:, is_reached[:-1]], int(numbers[start]), transitions)
-    return space, beyond[:, stepper.holds(within, beyond)]
+    return StateSpace(stepper, candidates[:, is_reached[:-1]], int(numbers[firsts[0]]), transitions)
 
 
 def _require_sense(faults: list[Fault], is_reached: Mask, stepper: Stepper, states: Integers) -> None:
@@ -202,7 +203,3 @@ def _require_sense(faults: list[Fault], is_reached: Mask, stepper: Stepper, stat
         if is_reached[sources].any():
             state = stepper.named(states[:, sources[is_reached[sources].argmax()]])
             raise InputError(f"{complaint} in the state {state}, which the chain can reach")
-
-
-def _graph(sources: Integers, targets: Integers, size: int) -> csr_array:
-    return csr_array((np.ones(len(sources)), (sources.astype(np.int32), targets.astype(np.int32))), shape=(size, size))

@@ -1,6 +1,6 @@
 """Where each move of a chain leads from many states at once, and at what rate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,8 +42,10 @@ class Stepper:
         self.moves: Sequence[Move] = chain.moves
         self.lows = [_whole(low) for low, _ in chain.bounds.values()]
         self.highs = [2 * MAX_VALUE if high is sp.oo else _whole(high) for _, high in chain.bounds.values()]
+        self.endless = [row for row, (_, high) in enumerate(chain.bounds.values()) if high is sp.oo]
+        self.endless_variables = frozenset(self.variables[row] for row in self.endless)
         self.start = np.array([[_whole(first)] for first in chain.start.values()], dtype=np.int64)
-        self._rates = [_split(move.rate, self.variables) for move in self.moves]
+        self._rates = [split_rate(move.rate, self.variables) for move in self.moves]
 
     def steps(self, states: Integers) -> tuple[list[Steps], list[Fault]]:
         faults: list[Fault] = []
@@ -58,7 +60,7 @@ class Stepper:
             raise InputError(f"the condition {shown(condition)} is neither true nor false in the state {state}")
         return truths.where(bool)
 
-    def named(self, state: Integers) -> str:
+    def named(self, state: Iterable[int]) -> str:
         return ", ".join(f"{variable} = {value}" for variable, value in zip(self.variables, state, strict=True))
 
     def _of(self, move: Move, factor: sp.Expr, shape: sp.Expr, states: Integers, faults: list[Fault]) -> Steps:
@@ -67,7 +69,7 @@ class Stepper:
                 faults.append(Fault(sources[is_faulty], f"{shown(move, 120)} {complaint}"))
             return ~is_faulty
 
-        sources = np.arange(states.shape[1] if _sign(factor) else 0)
+        sources = np.arange(states.shape[1] if sign_of(factor) else 0)
         if move.when is not sp.true:
             truths = tabulate(move.when, self.variables, states[:, sources])
             without(truths.where(lambda truth: not isinstance(truth, bool)), "has a condition that cannot be decided")
@@ -83,7 +85,7 @@ class Stepper:
         sources, reached, is_whole = sources[happens], reached[:, happens], is_whole[happens]
 
         rates = tabulate(shape, self.variables, states[:, sources])
-        signs = np.fromiter(map(_sign, rates.values), float, len(rates.values))[rates.index]
+        signs = np.fromiter(map(sign_of, rates.values), float, len(rates.values))[rates.index]
         without(np.isnan(signs), "has a rate that is not a finite real number")
         without(signs < 0, "has a negative rate")
         happens = without((signs > 0) & ~is_whole, "gives a value that is not a whole number") & (signs > 0)
@@ -99,12 +101,12 @@ class Stepper:
         return np.array(clipped, dtype=np.int64)[table.index], table.where(_is_whole)
 
 
-def _split(rate: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[sp.Expr, sp.Expr]:
+def split_rate(rate: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[sp.Expr, sp.Expr]:
     """A factor that is not negative and is the same in all states, and the rest."""
     factor, shape = rate.as_independent(*variables, as_Add=False)
     if factor.free_symbols and factor.could_extract_minus_sign() and factor.is_Mul and shape != 1:
         return -factor, -shape
-    return (factor, shape) if _sign(factor) >= 0 else (-factor, -shape)
+    return (factor, shape) if sign_of(factor) >= 0 else (-factor, -shape)
 
 
 def _whole(value: sp.Expr) -> int:
@@ -119,7 +121,7 @@ def _is_whole(value: Any) -> bool:
     return isinstance(value, int) or (isinstance(value, fmpq) and value.q == 1)
 
 
-def _sign(value: Any) -> float:
+def sign_of(value: Any) -> float:
     """NaN where a rate has no sign."""
     if isinstance(value, int | fmpq):
         return (value > 0) - (value < 0)

@@ -71,6 +71,27 @@ def box_around(states: Integers) -> tuple[list[int], list[int]]:
     return lows, [high - low + 1 for low, high in zip(lows, highs, strict=True)]
 
 
+class Index:
+    """Finds states among the columns of an array, of which there is at least one."""
+
+    def __init__(self, states: Integers) -> None:
+        self._lows, self._sides = box_around(states)
+        codes = codes_of(states, self._lows, self._sides)
+        self._order = np.argsort(codes, kind="stable")
+        self._codes = codes[self._order]
+
+    def of(self, states: Integers) -> Integers:
+        """The column of each state. The number of columns stands for none."""
+        corner, count = np.array(self._lows)[:, None], len(self._codes)
+        is_in_box = ((states >= corner) & (states < corner + np.array(self._sides)[:, None])).all(axis=0)
+        wanted = np.where(is_in_box, codes_of(states, self._lows, self._sides), -1)
+        found = np.minimum(np.searchsorted(self._codes, wanted), count - 1)
+        return np.where(self._codes[found] == wanted, self._order[found], count)
+
+    def has(self, states: Integers) -> Mask:
+        return self.of(states) < len(self._codes)
+
+
 def tabulate(expression: sp.Basic, variables: Sequence[sp.Symbol], states: Integers) -> Tabulated:
     """`states` has a row for each variable and a column for each state."""
     count, symbols = states.shape[1], expression.free_symbols
@@ -116,14 +137,14 @@ def _values(expression: sp.Basic, columns: Mapping[sp.Symbol, Objects], count: i
         )
     values = np.empty(count, dtype=object)
     for at in np.flatnonzero(hard):
-        values[at] = _at_point(expression, {variable: sp.Integer(row[at]) for variable, row in columns.items()})
+        values[at] = at_point(expression, {variable: sp.Integer(row[at]) for variable, row in columns.items()})
     if not hard.all():
         others = {variable: row[~hard] for variable, row in columns.items()}
         values[~hard] = _values(expression, others, count - int(hard.sum()))
     return values
 
 
-def _at_point(expression: sp.Basic, point: Mapping[sp.Symbol, sp.Integer]) -> Any:
+def at_point(expression: sp.Basic, point: Mapping[sp.Symbol, sp.Integer]) -> Any:
     try:
         return _plain(substituted(expression, point))
     except UndefinedError:

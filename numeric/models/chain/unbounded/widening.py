@@ -1,0 +1,145 @@
+"""The shape of a cut, and how it grows until the error is small enough."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import inf, prod
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from flint import arb
+
+from symqueue.numeric.evaluator.balls import Number, Real, as_ball
+from symqueue.numeric.evaluator.precision import goal_bits
+from symqueue.numeric.methods.network import Masses, Network
+from symqueue.symbolic.models.chain.far_field import FarField
+from symqueue.symbolic.models.chain.states import MAX_STATES, StateSpace, TooLarge, among
+from symqueue.symbolic.models.chain.tabulating import Integers, Mask
+
+Sides: TypeAlias = tuple[int, ...]
+"""A cut has the states whose unbounded variables, each from its least and over its side, add up to at most 1."""
+
+SMALL_BITS = 24
+"""A value down to 2^-24 gets its relative accuracy at once. For a smaller one, the evaluator raises the precision."""
+
+_MOST_GROWTH = 4
+
+
+def _too_large(detail: str = "") -> TooLarge:
+    return TooLarge(
+        f"the chain is too large: a cut with so small an error needs {detail or 'more'} states than the limit of "
+        f"{MAX_STATES}; ask for fewer digits, or estimate with simulate"
+    )
+
+
+def first_sides(field: FarField, reach: Sides | None = None, with_start: bool = True) -> Sides:
+    """A cut that holds the listed states and all within the reach, with room to spare."""
+    rows, states = field.stepper.endless, field.nodes[:, : field.listed_size]
+    states = np.append(states, field.stepper.start, axis=1) if with_start else states
+    levels = (states - np.array(field.stepper.lows)[:, None])[rows]
+    extents = levels.max(axis=1, initial=0) + 1
+    sides = np.maximum(extents * (levels / extents[:, None]).sum(axis=0).max(initial=0), reach or 0)
+    return tuple(int(1.125 * side) + 1 + max(16 // len(rows) ** 2, 1) for side in sides)
+
+
+def cut_space(field: FarField, sides: Sides, is_seed: Callable[[Integers], Mask]) -> StateSpace:
+    """The states of a cut to which its seeds lead."""
+    stepper = field.stepper
+    bounded = [row for row in range(len(stepper.variables)) if row not in stepper.endless]
+    phases = np.unique(field.nodes[bounded], axis=1) if bounded else np.zeros((0, 1), dtype=np.int64)
+    states, room = np.zeros((len(stepper.variables), phases.shape[1]), dtype=np.int64), np.ones(phases.shape[1])
+    states[bounded] = phases
+    for row, side in zip(stepper.endless, sides, strict=True):
+        is_endless = field.nodes[row].max() >= field.thresholds[row]
+        counts = np.minimum(
+            np.floor(room * side + 1e-9), inf if is_endless else field.thresholds[row] - stepper.lows[row]
+        )
+        if (counts + 1).sum() > 2 * MAX_STATES:
+            raise _too_large()
+        counts = np.maximum(counts, 0).astype(np.int64) + 1
+        levels = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        states, room = np.repeat(states, counts, axis=1), np.repeat(room, counts) - levels / side
+        states[row] = stepper.lows[row] + levels
+    states = states[:, field.nodes_of(states) < field.nodes.shape[1]]
+    states = states[:, stepper.holds(field.within, states)]
+    if states.shape[1] > MAX_STATES:
+        raise _too_large()
+    states = states[:, np.lexsort(states[::-1])]
+    return among(stepper, states, states[:, is_seed(states)])
+
+
+@lru_cache(maxsize=2)
+def space_from_start(field: FarField, sides: Sides) -> StateSpace:
+    return cut_space(field, sides, lambda states: (states == field.stepper.start).all(axis=0))
+
+
+def ways_out(field: FarField, space: StateSpace) -> tuple[Integers, Integers]:
+    """The transitions that escape from a cut, as against those that end a passage, and the states that they lead to."""
+    escapes = field.stepper.holds(field.within, space.outside)
+    return np.flatnonzero(space.targets == space.size)[escapes], space.outside[:, escapes]
+
+
+def leaning(space: StateSpace, network: Network, times: Masses, escapes: Integers) -> list[float]:
+    """The mean level in each unbounded variable from which the cut is left. It only guides the shape of the next."""
+    sources, stepper = network.sources[escapes], space.stepper
+    weights = np.abs(times.entries[sources])
+    if not len(weights) or not weights.max() > 0 or len(stepper.endless) == 1:
+        return []
+    shares = np.array([float(arb(weight) / arb(top)) for top in [weights.max()] for weight in weights])
+    return [float(shares @ (space.states[row, sources] - stepper.lows[row])) for row in stepper.endless]
+
+
+def bits_lacking(value: Number, error: Real) -> float:
+    """By how many bits the error that a cut makes must still fall."""
+    if error == 0:
+        return -inf
+    size = (as_ball(value).abs_lower() if as_ball(value).is_finite() else arb(0)).max(arb(2) ** -SMALL_BITS)
+    return float((arb(error).upper() / size).log_base(2)) + goal_bits() + 4 if arb(error).is_finite() else inf
+
+
+class Trial(NamedTuple):
+    """What one cut gives."""
+
+    value: Number
+    lacking: float
+    size: int
+    leaning: list[float]
+
+
+class Widening:
+    """Keeps the last cut, which often serves the next question too."""
+
+    def __init__(self, sides: Sides) -> None:
+        self._sides = sides
+
+    def until_enough(self, attempt: Callable[[Sides], Trial]) -> Number:
+        sides, before = self._sides, None
+        while (trial := attempt(sides)).lacking > 0:
+            count = len(sides)
+            scale = prod(sides) ** (1 / count)
+            is_falling = before is not None and trial.lacking < before[1] < inf
+            pace = (before[1] - trial.lacking) / (scale - before[0]) if before and is_falling else 0
+            wanted = 1 + (1.04 * trial.lacking + 2) / (pace * scale) if pace else inf
+            _require_hope(trial.size, wanted, count)
+            room = max(MAX_STATES / trial.size * 0.95, 1.1)
+            growth = min(max(wanted, 1.03), min(_MOST_GROWTH if pace or count > 1 else 2, room) ** (1 / count))
+            sides, before = _grown(sides, growth, trial.leaning), (scale, trial.lacking)
+        self._sides = sides
+        return trial.value
+
+
+def _require_hope(size: int, growth: float, count: int) -> None:
+    """Tails may fall faster further out, so a forecast from a small cut must be far past the limit."""
+    if growth == inf:
+        if size > MAX_STATES // 8:
+            raise _too_large()
+    elif size > 5000 and size * growth**count > MAX_STATES * max(MAX_STATES / 4 / size, 1) ** (
+        1.5 if count > 1 else 0.5
+    ):
+        raise _too_large("far more")
+
+
+def _grown(sides: Sides, growth: float, levels: list[float]) -> Sides:
+    """Each side grows with its part in the escapes."""
+    shares = np.array(levels) / sides if any(levels) else np.ones(len(sides))
+    powers = 0.25 + 0.75 * len(sides) * shares / shares.sum()
+    return tuple(int(side * growth**power) + 1 for side, power in zip(sides, powers, strict=True))
