@@ -10,8 +10,9 @@ from symqueue.numeric.transforms.stretches import exceeds, moved
 from symqueue.numeric.transforms.unfolding import of_stretch, unfolded, with_delays
 from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.measure import Measure
-from symqueue.symbolic.laws import Mixture
+from symqueue.symbolic.laws import Empirical, Mixture
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.empirical import MOST_INVERTED
 from symqueue.symbolic.laws.measures import Cdf, Pdf
 from symqueue.symbolic.laws.own import FromLST
 from symqueue.symbolic.laws.piecewise import POINT, LawParts, PiecewiseLaw, Stretch
@@ -53,6 +54,8 @@ def parts_of(law: Distribution) -> LawParts:
     """The law's atoms away from 0, and its smooth stretches."""
     if (parts := Structure(law).parts) is not None:
         return parts
+    if isinstance(law, Empirical):
+        raise NoExpansion(f"the excess over a level needs at most {MOST_INVERTED} distinct values; round them")
     if (atoms := Structure(law).atoms) is not None:
         return LawParts(atoms, [])
     transform = unfolded(Laplace, law).expression

@@ -1,6 +1,7 @@
 """The algebras of truncated series: about a point for probabilities, and about infinity for inversion."""
 
 from collections.abc import Callable
+from operator import mul
 from typing import Any
 
 import sympy as sp
@@ -14,10 +15,13 @@ from symqueue.numeric.transforms.nodes import VARIABLE, Integrated, Root
 from symqueue.numeric.transforms.pieces import Numbers
 from symqueue.numeric.transforms.sizes import Weight
 from symqueue.numeric.transforms.unfolding import unfolded
+from symqueue.symbolic.laws.empirical import Empirical, data_of
 from symqueue.symbolic.laws.structure import Structure
+from symqueue.symbolic.transforms.transform import Laplace
 from symqueue.symbolic.transforms.transform_law import Recipe
 
 _MOST_COEFFICIENTS = 5000
+_MOST_PRODUCTS = 20_000_000
 
 
 class Taylor(Algebra):
@@ -38,6 +42,13 @@ class Taylor(Algebra):
         return self.series([self.centre, 1])
 
     def transform(self, node: sp.Expr, point: Laurent) -> Laurent:
+        if (
+            isinstance(node, Laplace)
+            and isinstance(node.args[0], Empirical)
+            and not self.exact
+            and point.valuation >= 0
+        ):
+            return point.inside(_of_atoms(node.args[0], point[0], point.order))
         if self.exact or not isinstance(node, Integrated) or point.valuation < 0 or not point[0] > 0:
             return super().transform(node, point)
         density, count = density_of(node.args[0].expr, node.args[1]), point.order
@@ -74,6 +85,20 @@ class AboutInfinity(Taylor):
 
     def variable(self) -> Laurent:
         return Laurent(arb_poly([1]), self.length, -self.branches)
+
+
+def _of_atoms(law: Empirical, centre: arb, count: int) -> list[arb]:
+    """The Taylor coefficients of its transform."""
+    data = data_of(law)
+    if count * len(data.ticks) > _MOST_PRODUCTS:
+        raise NoExpansion(f"with so many values it is limited to {_MOST_PRODUCTS // len(data.ticks)} terms")
+    values = [arb(-tick) / data.denominator for tick in data.ticks]
+    terms = [(centre * value).exp() * n / data.size for value, n in zip(values, data.counts, strict=True)]
+    coefficients = []
+    for k in range(count):
+        coefficients.append(sum(terms) / arb.fac_ui(k))
+        terms = list(map(mul, terms, values))
+    return coefficients
 
 
 def _cut(known: Known, length: int) -> Known:

@@ -29,7 +29,10 @@ def exact(value: Any, name: str = "the value") -> sp.Expr:
 
 def real(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
     """An exact real parameter, which may be symbolic."""
-    result = guarded_parameter(exact(value, name))
+    result = exact(value, name)
+    if result.is_Rational:
+        return result
+    result = guarded_parameter(result)
     if is_unreal(result):
         raise InputError(f"{name} must be real, got {shown(result)}")
     if not infinite and result.is_infinite:
@@ -55,7 +58,7 @@ def listed(values: Any, name: str) -> list[Any]:
 def whole(value: Any, name: str, lowest: int = 0, highest: int | None = None) -> int:
     """A whole number that must be known now, such as an order or a count of digits."""
     result = sp.Symbol("None") if value is None else exact(value, name)
-    if not result.is_Integer or result < lowest or (highest is not None and result > highest):
+    if not result.is_Integer or result.p < lowest or (highest is not None and result.p > highest):
         allowed = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest}"
         raise InputError(f"{name} must be a whole number {allowed}, got {shown(result)}")
     return int(result)
@@ -97,7 +100,7 @@ def from_decimal(number: Decimal) -> sp.Expr:
 
 
 def without_floats(node: sp.Basic) -> sp.Basic:
-    floats = () if node.is_Rational or node.is_Symbol else node.atoms(sp.Float)
+    floats = () if node.is_Atom and not node.is_Float else node.atoms(sp.Float)
     return node.xreplace({number: _from_float(number) for number in floats}) if floats else node
 
 

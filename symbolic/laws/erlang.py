@@ -38,7 +38,7 @@ class _Stages(Distribution):
         yield positive(self.rate, "rate")
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
-        return sp.rf(self._stages, n) / self.rate**n
+        return self._stages / self.rate if n == 1 else sp.rf(self._stages, n) / self.rate**n
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
         if not self._is_short:
@@ -106,7 +106,7 @@ class Erlang(_Stages):
 def _stage_requirements(k: sp.Expr) -> Iterator[Requirement]:
     yield integer(k, "k")
     yield positive(k, "k")
-    if k.is_Integer and k > _MOST_STAGES:
+    if k.is_Integer and k.p > _MOST_STAGES:
         yield Requirement(False, f"k is past the limit of {_MOST_STAGES} stages")
 
 

@@ -1,4 +1,4 @@
-"""H and the wait in M/G/1 with measured service times, which have too many kinks for an inversion.
+"""H, the wait and the sojourn in M/G/1 with measured service times, which have too many kinks for an inversion.
 
 Values with few decimals lie on a lattice, and give any number of digits. Others are spread over as fine a lattice as
 the digits need, up to a limit.
@@ -20,10 +20,11 @@ from symqueue.numeric.transforms.pieces import horizon_for
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import PrecisionError, shown
 from symqueue.symbolic.laws.empirical import MOST_WRITTEN_OUT, Empirical, data_of
-from symqueue.symbolic.laws.measures import Moment, Quantile, Sf
+from symqueue.symbolic.laws.measures import Cdf, Moment, Quantile, Sf
 from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.model import load_of
-from symqueue.symbolic.models.mg1.renewal import Renewal
+from symqueue.symbolic.models.mg1.renewal import DecayRate, Renewal
+from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
 
 CELLS = tuple(2**k for k in range(10, 18))
@@ -34,6 +35,7 @@ _MOST_BITS = 40_000
 _SPARE_BITS = 7  # so that the digits that a refusal names can be had
 
 Table = OnLattice | OffLattice
+Time = WaitingTime | SojournTime
 
 
 @lru_cache(maxsize=16)
@@ -102,29 +104,41 @@ def _refusal(queue: MG1, horizon: fmpq, digits: int) -> PrecisionError:
     mean = real_of(Moment(queue.service, 1))
     units = [fmpq(10) ** (floor(arb(mean).log_base(10).mid()) - places) for places in range(6, 0, -1)]
     unit = next((unit for unit in units if _is_affordable(queue, horizon, unit, 0)), None)
-    remedy = "" if unit is None else f"; for more, round the values to multiples of {float(unit):g}"
+    remedy = "" if unit is None else f"; values rounded to multiples of {float(unit):g} give more"
     return PrecisionError(f"with the service times {shown(queue.service)}, {offer}{remedy}")
 
 
-def _height(queue: MG1, x: Real, order: int, table: Table) -> arb:
+def _height(queue: MG1, order: int, table: Table, x: Real) -> arb:
     if order or isinstance(x, fmpq):
         return table(x, order)
     # A ball may straddle a kink, but 0 <= H' <= νH.
     return widened(table(x.mid().fmpq(), 0), x.rad() * table.bound * real_of(queue.arrival_rate))
 
 
-def _tail(queue: MG1, x: Real, table: Table) -> arb:
-    return 1 - real_of(1 - load_of(queue)) * _height(queue, x, 0, table)
+def _order(time: Time) -> int:
+    """The derivative of H that its distribution function needs."""
+    return int(isinstance(time, SojournTime))
 
 
-def _level(height: Real, horizon: fmpq, table: Table) -> arb:
-    """Where H reaches a height, which it does before the horizon."""
+def _cdf(time: Time, table: Table, x: Real) -> arb:
+    """(1 - ρ)H for the wait, and (1 - ρ) H * G for the sojourn."""
+    queue = time.model
+    height = _height(queue, 0, table, x)
+    if _order(time):
+        height -= table(x, 1) / real_of(queue.arrival_rate)
+    return real_of(1 - load_of(queue)) * height
+
+
+def _level(time: Time, p: Real, horizon: fmpq, table: Table) -> arb:
+    """Where the distribution function reaches p, which it does before the horizon."""
+    cdf = partial(_cdf, time, table)
     if table.bound.is_finite():
-        x = crossing(lambda x: (table(x, 0) - height).mid(), fmpq(0), horizon).mid().fmpq()
-        margin = (table(x, 0) - height).rad() * 1.25 / table(x, 1).mid() + x / 2 ** (goal_bits() + 4)
+        x = crossing(lambda x: (cdf(x) - p).mid(), fmpq(0), horizon).mid().fmpq()
+        slope = real_of(1 - load_of(time.model)) * table(x, 1).mid()
+        margin = (cdf(x) - p).rad() * 1.25 / slope + x / 2 ** (goal_bits() + 4)
         while 0 < margin < x:
             low, high = (x - margin).mid().fmpq(), min((x + margin).mid().fmpq(), horizon)
-            if table(low, 0) < height and (high == horizon or table(high, 0) > height):
+            if cdf(low) < p and (high == horizon or cdf(high) > p):
                 return arb(low).union(arb(high))
             margin *= 2
     return arb(0, horizon)
@@ -134,37 +148,52 @@ def _level(height: Real, horizon: fmpq, table: Table) -> arb:
 def _renewal(queue: MG1, x: Real, order: fmpq) -> Real:
     if not isinstance(queue.service, Empirical) or not x > 0:
         return NotImplemented
-    n = order_of(order)
-    return _to_the_bits(goal_bits(), queue, horizon_for(x), n, partial(_height, queue, x, n))
+    n, idle = order_of(order), real_of(1 - load_of(queue))
+    if n == 0 and idle > 0 and x > goal_bits() * real_of(Moment(WaitingTime(queue), 1)) / 2:
+        tail = arb(-real_of(DecayRate(queue)) * x).exp()  # Kingman's bound
+        if tail < arb(2) ** -(goal_bits() + 2):
+            return widened(arb(1), tail) / idle
+    return _to_the_bits(goal_bits(), queue, horizon_for(x), n, lambda table: _height(queue, n, table, x))
 
 
-@solves(Sf, WaitingTime, first=True)
-def _wait_tail(wait: WaitingTime, x: Real) -> Real:
-    if not isinstance(wait.model.service, Empirical) or not x > 0:
+def _probability(is_tail: bool, time: Time, x: Real) -> Real:
+    if not isinstance(time.model.service, Empirical) or not x > 0:
         return NotImplemented
-    return _to_the_bits(goal_bits(), wait.model, horizon_for(x), 0, partial(_tail, wait.model, x))
+    if _order(time) and x < real_of(data_of(time.model.service).value(0)):
+        return fmpq(int(is_tail))
+
+    def read(table: Table) -> arb:
+        return 1 - _cdf(time, table, x) if is_tail else _cdf(time, table, x)
+
+    return _to_the_bits(goal_bits(), time.model, horizon_for(x), _order(time), read)
 
 
-@solves(Quantile, WaitingTime, first=True)
-def _wait_quantile(wait: WaitingTime, p: Real) -> Real:
-    queue = wait.model
+solves(Cdf, SojournTime, first=True)(partial(_probability, False))
+solves(Sf, WaitingTime, SojournTime, first=True)(partial(_probability, True))
+
+
+@solves(Quantile, WaitingTime, SojournTime, first=True)
+def _quantile(time: Time, p: Real) -> Real:
+    queue = time.model
     if not isinstance(queue.service, Empirical):
         return NotImplemented
-    load = real_of(load_of(queue))
-    if sign(1 - p) <= 0 or sign(p + load - 1) <= 0:
+    least = data_of(queue.service).value(0) * _order(time)
+    if sign(p) <= 0 or sign(1 - p) <= 0:
         return NotImplemented
-    height = p / (1 - load)
+    later = 1 - real_of((1 - load_of(queue)) * (Cdf(queue.service, least) if _order(time) else 1))
+    if sign(p + later - 1) <= 0:
+        return real_of(least)
 
     def is_past(x: fmpq) -> bool:
-        excess = _to_the_bits(2, queue, x, 0, lambda table: table(x, 0) - height)
+        excess = _to_the_bits(2, queue, x, _order(time), lambda table: _cdf(time, table, x) - p)
         if excess is NotImplemented:
             raise _refusal(queue, x, 0)
         return sign(excess) > 0
 
     # The first guess takes the tail to be exponential.
-    horizon = horizon_for(real_of(Moment(wait, 1)) / load * arb(load / (1 - p)).log() * fmpq(9, 8))
+    horizon = horizon_for(real_of(Moment(time, 1)) / later * arb(later / (1 - p)).log() * fmpq(9, 8))
     while is_past(horizon / 2):
         horizon /= 2
     while not is_past(horizon):
         horizon = horizon_for(horizon * fmpq(5, 4))
-    return _to_the_bits(goal_bits(), queue, horizon, 0, partial(_level, height, horizon))
+    return _to_the_bits(goal_bits(), queue, horizon, _order(time), partial(_level, time, p, horizon))

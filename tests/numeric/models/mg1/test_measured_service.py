@@ -27,6 +27,12 @@ x = sp.Symbol("x", positive=True)
         ([1, 2], 0.5, lambda queue: queue.waiting_time.quantile(0.25 + 1e-12)),
         ([1, 2], 3, lambda queue: queue.renewal(x).diff(x, 3).subs(x, sp.pi)),
         ([1, 2], sp.sqrt(2), lambda queue: queue.renewal(20)),
+        ([1, 1.5, 0.25], 0.9, lambda queue: queue.sojourn_time.cdf(1.5)),
+        ([1, 1.5, 0.25], 0.9, lambda queue: queue.sojourn_time.sf(4.1)),
+        ([1, 1.5, 0.25], 0.5, lambda queue: queue.sojourn_time.quantile(0.9)),
+        ([1, 1.5, 0.25], 0.1, lambda queue: queue.sojourn_time.quantile(0.5)),
+        ([1, 1.5, 0.25], 0.1, lambda queue: queue.sojourn_time.quantile(0.1)),
+        ([1, 2], 0.5, lambda queue: queue.waiting_time.cdf(10**9)),
         ([5, 7], 0.1, lambda queue: queue.renewal(1)),
     ],
 )
@@ -63,7 +69,7 @@ def test_fixed_point_errs_within_its_bound(bits):
 @pytest.mark.slow
 def test_unrounded_values_give_the_digits_that_the_refusal_names():
     wait = MG1(0.8, Empirical(TIMES)).waiting_time
-    with pytest.raises(PrecisionError, match=r"only 1\d digits can be had.*round the values") as refusal:
+    with pytest.raises(PrecisionError, match=r"only 1\d digits can be had.*values rounded to") as refusal:
         evaluate(wait.cdf(2))
     found = enclose(wait.cdf(2), int(re.search(r"only (\d+)", str(refusal.value))[1]))
     # Longer services make longer waits.
@@ -81,3 +87,17 @@ def test_a_quantile_of_unrounded_values_brackets_its_probability():
 def test_other_measures_take_rounded_values():
     queue = ImpatientQueue(0.8, Empirical(TIMES.round(1)), 2)
     assert evaluate(queue.loss_probability(), 10) in simulate(queue, 50_000).loss_probability()
+
+
+def test_the_number_in_the_system_follows_the_embedded_chain():
+    rate, times = 0.8, TIMES[:400]
+    none, one = (np.mean(np.exp(-rate * times) * (rate * times) ** k) for k in (0, 1))
+    empty = 1 - rate * times.mean()
+    first = empty * (1 - none) / none
+    second = (first - (empty + first) * one) / none
+    assert float(evaluate(MG1(rate, Empirical(times)).number_in_system.pmf(2))) == pytest.approx(second, rel=1e-12)
+
+
+def test_a_measure_that_would_need_every_kink_is_refused():
+    with pytest.raises(PrecisionError, match="at most 300 distinct values"):
+        evaluate(MG1(0.8, Empirical(TIMES)).overshoot(2).cdf(1))
