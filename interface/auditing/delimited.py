@@ -21,6 +21,7 @@ _MARKS = {
 }
 # These agree on the digits and the ASCII signs, so a wrong one can fail but cannot change a number.
 _CODE_PAGES = ("cp1252", "cp1253", "cp1250", "cp1251", "cp949", "cp932", "gb18030", "cp950", "mac_roman", "cp437")
+_MARKDOWN_RULE = re.compile(r"^\|[ :]*--+[ :]*\|", re.MULTILINE)
 _END = "\uffff"
 
 
@@ -73,6 +74,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise too_many_cells()
     # A comment's quotes open nothing.
     written = (line.replace('"', "") if line.startswith("#") else line for line in io.StringIO(text, newline=None))
+    if separator == "|" and _MARKDOWN_RULE.search(text):  # there a row may leave out its first bar
+        written = (line if line.lstrip().startswith("|") or "|" not in line else f"|{line}" for line in written)
     # A quote that is never closed swallows the rest, and with it this last line.
     lines = itertools.chain(written, [_END])
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1

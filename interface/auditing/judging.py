@@ -1,6 +1,7 @@
 """Hold one printed figure against the true value."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -58,14 +59,28 @@ class Judgement(NamedTuple):
     """For a miss, the printed value less the true one."""
     note: str = ""
     is_proved: bool = True
+    covers: bool | None = None
+    """For an interval, whether it holds the true value."""
 
 
-def judged(source: Source, tolerance: Tolerance | None, record: Record) -> Judgement | Failure:
-    return attempted(lambda: source.answer(record.values, partial(_judge, record.figure, tolerance)))
+def judged(sources: Sequence[Source], tolerance: Tolerance | None, record: Record) -> Judgement | Failure:
+    source = sources[record.measure]
+    return attempted(lambda: source.answer(record.values_for(source.names), partial(_judge, record.figure, tolerance)))
+
+
+def _to_the_last_place(figure: Figure) -> Figure:
+    """1.1 ± 0.01 as 1.10, since the true value is wanted to the places of the margin."""
+    if figure.margin is None:
+        return figure
+    more = Printed(figure.text).exponent - Printed(figure.margin.text).exponent
+    digits, sign, power = figure.text.partition("e")
+    padded = digits + "." * ("." not in digits) + "0" * min(more, _EXTRA_DIGITS[1])
+    return figure._replace(text=padded + sign + power) if more > 0 else figure
 
 
 def _judge(figure: Figure, tolerance: Tolerance | None, formula: Formula, point: Point) -> Judgement:
     """With only as many digits as it takes to decide."""
+    figure = _to_the_last_place(figure)
     if figure.kind == "exact":
         digits = len(figure.text) + _DIGITS_AGAINST_EXACT
     else:
@@ -112,14 +127,16 @@ def _compared(figure: Figure, tolerance: Tolerance | None, result: Result, *, is
     value, is_proved = as_real(result.value, "the value") * scale, not result.estimates
     if is_infinite(value) or figure.unscaled.is_infinite:
         text = significant(value, _DIGITS_AGAINST_EXACT)
-        return Judgement(text == figure.text, text, text, None, "", is_proved)
+        return Judgement(text == figure.text, text, text, None, "", is_proved, False if figure.margin else None)
     printed = from_rational(figure.unscaled)
     place = fmpq(0) if figure.kind == "exact" else fmpq(10) ** Printed(figure.text).exponent
     gap = abs(printed - value)
-    rooms = [place / 2 - gap]
+    rooms = [(from_rational(figure.margin.unscaled) if figure.margin else place / 2) - gap]
     if tolerance is not None:
         rooms.append(from_rational(tolerance.size) * (abs(value) if tolerance.is_relative else scale) - gap)
     is_decided = any(room >= 0 for room in rooms) or all(room < 0 for room in rooms)
+    if figure.margin:  # whether it covers is reported, whatever the tolerance
+        is_decided = is_decided and (rooms[0] >= 0 or rooms[0] < 0)
     if not is_decided and not is_final:
         raise Undecided("a value on the edge of a printed figure")
     matches = not all(room < 0 for room in rooms)
@@ -127,10 +144,14 @@ def _compared(figure: Figure, tolerance: Tolerance | None, result: Result, *, is
         value = arb(0) if value.contains(0) else value.mid()
     right, computed = (_like(figure, value, more, is_final) + percent for more in (0, _SPARE_DIGITS))
     note = "" if is_decided else "too close to tell; counted as right"
-    if not matches and abs(printed) < abs(value) and gap < place and not printed * value < 0:
+    if figure.margin and not matches:
+        is_near = -rooms[0] < place / 2
+        note = "outside the interval" + ", by less than its rounding" * is_near
+    elif not matches and abs(printed) < abs(value) and gap < place and not printed * value < 0:
         note = "cut off, not rounded"
     difference = None if matches else (significant if is_final else _significant)(printed - value, 2) + percent
-    return Judgement(matches, right, computed, difference, note, is_proved and is_decided)
+    covers = not rooms[0] < 0 if figure.margin else None
+    return Judgement(matches, right, computed, difference, note, is_proved and is_decided, covers)
 
 
 def _like(figure: Figure, value: Real, more: int, is_final: bool) -> str:

@@ -10,6 +10,8 @@ MAX_FILE_BYTES = 30_000_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
+BLANKS = " "
+"""The separator of a page whose columns stand between spaces or tabs."""
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\x1a]")
 
@@ -21,22 +23,34 @@ class Datum(NamedTuple):
     """For a number in a workbook, all its digits. Both texts then have a decimal point, whatever the language."""
     fault: str = ""
     """Why the cell cannot stand for a number."""
+    span: int = 1
+    """How many columns it covers. The others' cells are empty."""
 
 
 class Row(NamedTuple):
     number: int
     cells: list[Datum]
+    is_comment: bool = False
 
     def cell(self, index: int) -> Datum:
         return self.cells[index] if index < len(self.cells) else Datum()
 
+    @property
+    def filled(self) -> list[int]:
+        return [index for index, cell in enumerate(self.cells[:MAX_COLUMNS]) if cell.text]
+
 
 class Page(NamedTuple):
-    """A sheet of a workbook, or a text as one separator divides it."""
+    """A sheet of a workbook, a LaTeX table, or a text as one separator divides it."""
 
     read: Callable[[], Iterator[Row]]
     name: str = ""
     separator: str = ""
+
+    @property
+    def kind(self) -> str:
+        """What a page with a name is, and so the option that chooses it."""
+        return "table" if self.separator else "sheet"
 
     def rows(self) -> Iterator[Row]:
         """Those that are not blank. Rules, such as Markdown's, count as blank."""

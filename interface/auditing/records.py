@@ -1,31 +1,24 @@
-"""From a file to its printed values, each with its exact parameters."""
+"""From the pages of a file to its printed values, each with its exact parameters."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple, TypeVar
 
-from symqueue.auditing.delimited import decodings, text_pages
-from symqueue.auditing.figures import Figure, Spelling, is_absent, looks_like_number
-from symqueue.auditing.header import Header, NoHeader, chosen_columns, find_header, names_every_symbol
-from symqueue.auditing.pages import MAX_ROWS, Datum, Page, Row
-from symqueue.auditing.workbook import workbook_pages
+from symqueue.auditing.columns import chosen_columns, parameter_columns, with_numbers
+from symqueue.auditing.figures import Figure, Spelling, is_absent, looks_like_number, starts_as_number
+from symqueue.auditing.files import on_page
+from symqueue.auditing.header import find_header
+from symqueue.auditing.heading import Header, as_header, is_banner
+from symqueue.auditing.labels import mentions, settings_in
+from symqueue.auditing.pages import BLANKS, MAX_ROWS, Datum, Page, Row
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.tables.grid import Values
+from symqueue.writing.words import counted
 
 Reading = TypeVar("Reading")
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$|#+$)")  # but neither #DIV/0! nor the ### of a narrow column
-_OLD_WORKBOOK = bytes.fromhex("d0cf11e0")
-
-
-class Options(NamedTuple):
-    column: str | None
-    sheet: str | None
-    encoding: str | None
-    decimal: str | None
-    fill_down: bool
 
 
 class Record(NamedTuple):
@@ -33,6 +26,11 @@ class Record(NamedTuple):
     column: str
     values: Values
     figure: Figure
+    measure: int
+    """The position of its expression."""
+
+    def values_for(self, names: Sequence[str]) -> Values:
+        return {name: self.values[name] for name in names}
 
 
 class Records(NamedTuple):
@@ -41,126 +39,167 @@ class Records(NamedTuple):
     """How many cells say that they have no value."""
     remarks: list[int]
     """The rows below the header that hold words and no number."""
+    left_out: list[str]
+    """The columns of numbers whose heading lacks the value of a symbol that runs across."""
 
 
-def records_in(data: bytes | str, names: Sequence[str], options: Options) -> Records:
-    """The kind of a file shows in its contents; its name is often wrong."""
-    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
-        return _records(workbook_pages(data, options.sheet), names, options)
-    if isinstance(data, bytes) and data.startswith(_OLD_WORKBOOK):
-        raise InputError("it is an old xls workbook, or one with a password; save it as CSV or plain xlsx")
-    if options.sheet is not None:
-        raise InputError("it is text and has no sheets; leave out --sheet")
-    errors: list[InputError] = []
-    for text in [data] if isinstance(data, str) else decodings(data, options.encoding):
-        try:
-            return _records(text_pages(text), names, options)
-        except InputError as error:
-            errors.append(error)
-    likeliest = min(errors, key=lambda error: isinstance(error, NoHeader))
-    is_garbled = len(errors) > 1 and not str(likeliest).isascii()
-    raise InputError(str(likeliest) + "; the file is not UTF-8, so it may need --encoding" * is_garbled)
+class Line(NamedTuple):
+    """A row of data, and the settings of the panel that it is in."""
+
+    row: Row
+    panel: dict[str, Datum]
 
 
-def _records(pages: Sequence[Page], names: Sequence[str], options: Options) -> Records:
-    header = find_header(pages, names)
-    with _on_sheet(header.page):
-        below = [row for row in header.page.rows() if row.number > header.row.number]
+def records_in(
+    names: tuple[str, ...], wanted: Sequence[str | None], decimal: str | None, fill_down: bool, pages: Sequence[Page]
+) -> Records:
+    header, start = find_header(pages, names)
+    with on_page(header.page):
+        rows = list(header.page.rows())
+        below = rows[start:]
         if not below:
             raise InputError(f"there is no row below the header in row {header.row.number}")
-        columns = chosen_columns(header, below, options.column)
+        parameters = parameter_columns(header)
+        chosen = [chosen_columns(header, below, name) for name in wanted]
+        columns = sorted((index, measure) for measure, indices in enumerate(chosen) for index in indices)
         if len(below) * len(columns) > MAX_ROWS:
             raise InputError(f"it has {len(below) * len(columns):,} values, past the limit of {MAX_ROWS:,}")
-        parameters = {name: indices[0] for name, indices in header.parameters.items()}
-        used = [*parameters.values(), *columns]
-        rows, remarks = _data_rows(header, below, used, names)
-        cells = {row.cell(index) for row in rows for index in used} | {cell for _, cell in header.across.values()}
-        spelling = Spelling(cells, header.page.separator, options.decimal)
-        found = list(_read(header, rows, parameters, columns, spelling, names, options.fill_down))
-        if not found:
-            labels = ", ".join(shown(header.label(index), 40) for index in columns)
+        used = [*parameters.values(), *(index for index, _ in columns)]
+        _refuse_an_earlier_panel(header, rows[:start], used)
+        lines, remarks = data_lines(header, below, used)
+        cells = {cell for row, panel in lines for cell in (*map(row.cell, used), *panel.values())}
+        cells |= {cell for heading in header.headings.values() for cell in heading.settings.values()}
+        found = list(_read(header, lines, columns, Spelling(cells, header.page.separator, decimal), fill_down))
+        for measure in set(range(len(wanted))) - {record.measure for record in found}:
+            labels = ", ".join(shown(header.label(index), 40) for index in chosen[measure])
             raise InputError(f"there is no value under {labels}, below row {header.row.number}")
-    return Records(found, len(rows) * len(columns) - len(found), remarks)
+    return Records(found, len(lines) * len(columns) - len(found), remarks, _left_out(header, below))
 
 
-@contextmanager
-def _on_sheet(page: Page) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"sheet {shown(page.name, 40)}: " * bool(page.name) + str(error)) from None
+def _left_out(header: Header, below: list[Row]) -> list[str]:
+    known = {*parameter_columns(header).values(), *header.measures}
+    unknown = [index for index in range(min(known), header.width) if index not in known and header.across]
+    return [header.label(index) or f"column {index + 1}" for index in with_numbers(unknown, below)]
 
 
-def _data_rows(header: Header, below: list[Row], used: list[int], names: Sequence[str]) -> tuple[list[Row], list[int]]:
-    rows, remarks = [], []
-    last = max(index for index, cell in enumerate(header.row.cells) if cell.text)
+def data_lines(header: Header, below: list[Row], used: list[int]) -> tuple[list[Line], list[int]]:
+    """The rows of data, and the numbers of those that hold only words."""
+    lines, remarks, panel = [], [], header.panel
+    last, width = max(header.headings), header.width
+    headers = [row.cells[: last + 1] for row in header.rows]
     for row in below:
         cells = [row.cell(index) for index in used]
-        numeric = list(map(looks_like_number, cells))
-        if row.cells[: last + 1] == header.row.cells[: last + 1]:  # repeated, as on each page of a long table
+        is_comment = row.is_comment or (_COMMENT.match(row.cells[0].text) and not all(map(looks_like_number, cells)))
+        if panel and is_banner(row) and (settings := _new_settings(header, row)):
+            panel = panel | settings
+        elif row.cells[: last + 1] in headers:  # repeated, as on each page of a long table
             continue
-        if _COMMENT.match(row.cells[0].text) and not all(numeric):
-            remarks.append(row.number)
-        elif not any(numeric) and names_every_symbol(header.page, row, names):
+        elif not is_comment and any(map(starts_as_number, cells)):
+            _refuse_a_shift(header, row, last, width, used)
+            lines.append(Line(row, panel))
+        elif _starts_a_table(header, row, bool(is_comment)):
             raise InputError(f"row {row.number} starts a second table; audit one table at a time")
-        elif any(numeric) or any(cell.fault or _starts_as_number(cell) for cell in cells):
-            _refuse_spill(header, row, last)
-            rows.append(row)
         else:
             remarks.append(row.number)
-    return rows, remarks
+    return lines, remarks
 
 
-def _starts_as_number(cell: Datum) -> bool:
-    """A damaged number must be refused, and not passed over as a remark."""
-    return bool(re.match(r"\W*\d", cell.text) and not re.search(r"[^\W\d]{3}", cell.text))
+def _new_settings(header: Header, row: Row) -> dict[str, Datum]:
+    settings, words = settings_in(row.cells[row.filled[0]].text, header.names)
+    is_clear = settings.keys() <= header.panel.keys() and not mentions(words, header.names)
+    return settings if is_clear else {}
 
 
-def _refuse_spill(header: Header, row: Row, last: int) -> None:
-    """A decimal comma between commas moves every later cell to the right."""
+def _starts_a_table(header: Header, row: Row, is_comment: bool) -> bool:
+    """Whether a row of words changes what the columns below it mean."""
+    texts = [row.cells[index].text for index in row.filled]
+    if any(mentions(text, tuple(header.panel)) for text in texts):
+        return True
+    if is_comment and not (row.is_comment and len(row.cells) == header.width):
+        return False
+    if is_banner(row) and row.filled == [0]:
+        return False
+    if len(texts) > 1 and len(header.rows) > 1 and any(cell.span > 1 for cell in row.cells):
+        return True
+    if any(settings_in(text, tuple(header.across))[0] for text in texts):
+        return True
+    named = as_header(header.page, [row], header.names, row.filled).parameters
+    return bool(named) and named.keys() >= header.parameters.keys()
+
+
+def _refuse_an_earlier_panel(header: Header, above: list[Row], used: list[int]) -> None:
+    """If the first panel's setting cannot be read, the header is found only at the second."""
+    for row in above if header.panel else ():
+        if not row.is_comment and row not in header.rows and all(looks_like_number(row.cell(index)) for index in used):
+            names = ", ".join(header.panel)
+            raise InputError(
+                f"row {row.number} has no value for {names}; set it in a row of its own, next to the header"
+            )
+
+
+def _refuse_a_shift(header: Header, row: Row, last: int, width: int, used: list[int]) -> None:
+    """A cell too many or too few moves every later one, as a decimal comma between commas does."""
+    if header.page.separator == BLANKS and len(row.cells) != width:
+        raise InputError(
+            f"row {row.number} has {counted(len(row.cells), 'cell')}, but the header has {width}; between blanks, "
+            "write - for an empty cell, and # before a remark"
+        )
     for index in range(last + 1, len(row.cells)) if header.page.separator else ():
-        is_extra = index >= len(header.row.cells) and row.cells[index].text[:1] not in ("", "#")
+        is_extra = index >= width and row.cells[index].text[:1] not in ("", "#")
         if is_extra or looks_like_number(row.cells[index]):
             hint = "; a number with a comma needs quotes, or semicolons between the cells"
             raise InputError(
                 f"{header.place(row, index)}: {shown(row.cells[index].text, 40)} stands past the header's last column"
                 + hint * (header.page.separator == ",")
             )
+    for index, cell in enumerate(row.cells):
+        spanned = range(index + 1, index + cell.span)
+        if spanned and any(column in used for column in spanned) and starts_as_number(cell):
+            raise InputError(f"{header.place(row, index)}: {shown(cell.text, 40)} spans several columns")
+
+
+def read_at(
+    header: Header, row: Row, index: int, read: Callable[[Datum], Reading], datum: Datum | None = None
+) -> Reading:
+    """A cell, or a setting that holds for it. An error names the place."""
+    datum = datum or row.cell(index)
+    try:
+        return read(datum)
+    except InputError as error:
+        raise InputError(f"{header.place(row, index)}: {shown(datum.text, 40)} {error}") from None
 
 
 def _read(
-    header: Header,
-    rows: list[Row],
-    parameters: dict[str, int],
-    columns: list[int],
-    spelling: Spelling,
-    names: Sequence[str],
-    fill_down: bool,
+    header: Header, lines: list[Line], columns: list[tuple[int, int]], spelling: Spelling, fill_down: bool
 ) -> Iterator[Record]:
-    def at(row: Row, index: int, read: Callable[[Datum], Reading], datum: Datum | None = None) -> Reading:
-        datum = datum or row.cell(index)
-        try:
-            return read(datum)
-        except InputError as error:
-            raise InputError(f"{header.place(row, index)}: {shown(datum.text, 40)} {error}") from None
-
-    parameter = cache(spelling.parameter)
-    across = {index: {name: at(header.row, index, parameter, cell)} for index, (name, cell) in header.across.items()}
+    parameter, parameters = cache(spelling.parameter), parameter_columns(header)
+    across = {
+        index: {
+            name: read_at(header, header.row, index, parameter, cell)
+            for name, cell in header.headings[index].settings.items()
+        }
+        for index, _ in columns
+    }
     above: Values = {}
-    for row in rows:
-        printed = [index for index in columns if not is_absent(row.cell(index))]
+    for row, panel in lines:
+        printed = [(index, measure) for index, measure in columns if not is_absent(row.cell(index))]
         values: Values = {}
         for name, index in parameters.items():
-            is_blank = row.cell(index) == Datum()
-            if not is_absent(row.cell(index)):
-                values[name] = at(row, index, parameter)
-            elif is_blank and fill_down and name in above:
+            cell = row.cell(index)
+            if cell.stored is not None or not is_absent(cell):  # a workbook may show 0 as a dash
+                values[name] = read_at(header, row, index, parameter)
+            elif not cell.text and fill_down and name in above:
                 values[name] = above[name]
             elif printed:
-                hint = "; if it repeats the value above, add --fill-down" * (is_blank and name in above)
+                hint = "; if it repeats the value above, add --fill-down" * (not cell.text and name in above)
                 raise InputError(f"{header.place(row, index)}: {name} has no value{hint}")
         above = values
-        for index in printed:
-            point = values | across.get(index, {})
-            ordered = {name: point[name] for name in names}
-            yield Record(row.number, header.label(index), ordered, at(row, index, spelling.figure))
+        for index, measure in printed:
+            point = values | across[index]
+            for name, cell in panel.items():
+                if header.headings[index].settings[name] == header.panel[name]:  # and not a value of the column's own
+                    point[name] = read_at(header, row, index, parameter, cell)
+            ordered = {name: point[name] for name in header.names}
+            yield Record(
+                row.number, header.label(index), ordered, read_at(header, row, index, spelling.figure), measure
+            )

@@ -8,21 +8,20 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from symqueue.auditing.number_formats import SPREADSHEET_DIGITS, Rule, displayed, pattern_for
 from symqueue.auditing.pages import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Datum, Page, Row, too_many_cells, trimmed
 from symqueue.symbolic.core.errors import InputError, SymqueueError, shown, suggestion
 
 MAX_UNPACKED_BYTES = 100_000_000
 
-_SPREADSHEET_DIGITS = 15
 _LAST_ROW = 2**20
-_WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
-_LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_CONDITIONAL = re.compile(rb"<conditionalFormatting\s.*?</conditionalFormatting>", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
 
@@ -44,29 +43,6 @@ def workbook_pages(data: bytes, wanted: str | None) -> list[Page]:
         hint = suggestion(wanted or "", titles) or f"; it has {shown(', '.join(titles))}"
         raise InputError(f"it has no {'visible sheet' if wanted is None else f'sheet {shown(wanted, 40)}'}{hint}")
     return [Page(partial(_rows, data, archive, sheet), name=sheet.title) for sheet in chosen]
-
-
-def displayed(number: Decimal, pattern: str) -> str:
-    """A number with the digits that a cell's format gives it."""
-    sections = _LITERALS.sub("", pattern).split(";")
-    pattern = sections[1] if number < 0 and len(sections) > 1 else sections[0]
-    if fraction := re.search(r"[?#0]\s*/\s*([1-9]\d*|[?#0]+)", pattern):
-        if fraction[1][0] not in "?#0":
-            return f"{round(number * int(fraction[1]))}/{fraction[1]}"
-        nearest = Fraction(number).limit_denominator(10 ** len(fraction[1]) - 1)
-        return f"{nearest.numerator}/{nearest.denominator}"
-    digits = re.search(r"(?=\.?[0#?])[0#?,]*(?:\.(0*)([#?]*))?(E[+-])?", pattern, re.IGNORECASE)
-    if digits is None or digits[0].endswith(","):  # General, or scaled by thousands
-        return str(number)
-    percent = "%" * ("%" in pattern)
-    number = number.scaleb(2 if percent else 0, _WIDE)
-    power = number.adjusted() if digits[3] and number else 0
-    places = min(len(digits[1] or "") + len(digits[2] or ""), 30)
-    # A format can show more places than a spreadsheet keeps, and pads them with zeros.
-    kept = max(_SPREADSHEET_DIGITS - 1 - number.adjusted() + power, 0) if number else places
-    number = number.scaleb(-power, _WIDE).quantize(Decimal(1).scaleb(-min(places, kept)), context=_WIDE)
-    text = re.sub(rf"0{{0,{len(digits[2] or '')}}}$", "", f"{number:f}") if min(places, kept) else f"{number:f}"
-    return f"{text.removesuffix('.')}{f'e{power}' if digits[3] else ''}{percent}"
 
 
 @contextmanager
@@ -94,7 +70,7 @@ def _rows(data: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[Row]:
     with _reading():
         # The streaming reader, which alone is safe on a large file, tells nothing of merged cells.
         markup = archive.read(sheet._worksheet_path)
-        merged = _merged(markup)
+        (merged, spans), rules = _merged(markup), _rules(markup, sheet)
         formulas = _cells(_load(data, data_only=False)[sheet.title]) if _FORMULA.search(markup) else iter(())
     values = _cells(sheet)
     above: dict[int, Datum] = {}
@@ -103,7 +79,10 @@ def _rows(data: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[Row]:
             (number, cells), (_, written) = next(values, (0, ())), next(formulas, (0, ()))
             if not cells:
                 return
-            row = [_datum(*pair) for pair in itertools.zip_longest(cells, written[: len(cells)])]
+            row = [_datum(*pair, rules) for pair in itertools.zip_longest(cells, written[: len(cells)])]
+        for index, span in spans.get(number, {}).items():
+            if index < len(row) and row[index].text:
+                row[index] = row[index]._replace(span=span)
         for index in merged.get(number, ()):
             row += [Datum()] * (index + 1 - len(row))
             row[index] = above.get(index, Datum())
@@ -126,23 +105,42 @@ def _cells(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
             yield number, cells[:MAX_COLUMNS]
 
 
-def _merged(markup: bytes) -> dict[int, list[int]]:
-    """For each row, the columns whose cell is one with the cell above it."""
+def _merged(markup: bytes) -> tuple[dict[int, list[int]], dict[int, dict[int, int]]]:
+    """For each row, the columns whose cell is one with the cell above it, and the widths of those that start in it."""
     from openpyxl.utils import range_boundaries
 
     continued: dict[int, list[int]] = {}
+    spans: dict[int, dict[int, int]] = {}
     count = 0
     for reference in _MERGED.findall(markup):
         bounds: Any = range_boundaries(reference.decode())
-        column, top, _, bottom = bounds
+        column, top, last, bottom = bounds
+        spans.setdefault(top, {})[column - 1] = min(last - column + 1, MAX_COLUMNS)
         for number in range(top + 1, min(bottom, MAX_ROWS) + 1) if column <= MAX_COLUMNS else ():
             continued.setdefault(number, []).append(column - 1)
         if (count := count + min(bottom, MAX_ROWS) - top) > MAX_CELLS:
             raise too_many_cells()
-    return continued
+    return continued, spans
 
 
-def _datum(cell: Any, written: Any) -> Datum:
+def _rules(markup: bytes, sheet: Any) -> list[Rule]:
+    """Those of conditional formatting that change a number format, the first to apply first."""
+    from openpyxl.formatting.formatting import ConditionalFormatting
+    from openpyxl.xml.functions import fromstring
+
+    styles, rules = sheet.parent._differential_styles.styles, []
+    for block in _CONDITIONAL.findall(markup) if any(style.numFmt for style in styles) else ():
+        tree: Any = fromstring(re.sub(rb"<extLst.*?</extLst>", b"", block))
+        group: Any = ConditionalFormatting.from_tree(tree)
+        bounds = [area.bounds for area in group.sqref.ranges]
+        for rule in group.rules:
+            if rule.dxfId is not None and (style := styles[rule.dxfId].numFmt):
+                test = rule.operator if rule.type == "cellIs" else None
+                rules.append(Rule(rule.priority, bounds, test, list(rule.formula), style.formatCode))
+    return sorted(rules, key=lambda rule: rule.priority)
+
+
+def _datum(cell: Any, written: Any, rules: list[Rule]) -> Datum:
     value = cell.value
     if value is None:
         # A formula whose result is empty text has the type of a string.
@@ -154,11 +152,16 @@ def _datum(cell: Any, written: Any) -> Datum:
         return Datum(text, fault="is a date or a time; if it was typed as a fraction, enter it again as text")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return Datum(trimmed(str(value)))
-    number = Decimal(value if isinstance(value, int) else f"{value:.{_SPREADSHEET_DIGITS}g}")
+    number = Decimal(value if isinstance(value, int) else f"{value:.{SPREADSHEET_DIGITS}g}")
     if not number.is_finite():
         return Datum(str(value))
-    text = displayed(number, cell.number_format or "General")
-    is_that_fraction = "/" in text and abs(Fraction(text) - Fraction(number)) <= abs(Fraction(number)) / 10**14
-    if "/" in text and not is_that_fraction:
+    pattern = pattern_for(number, cell.row, cell.column, cell.number_format or "General", rules)
+    if pattern is None:
+        fault = "takes its digits from a rule of conditional formatting that is not read; save the sheet as CSV"
+        return Datum(str(number), str(number), fault)
+    text = displayed(number, pattern)
+    is_fraction = re.fullmatch(r"-?\d+/[1-9]\d*", text)
+    is_that_fraction = is_fraction and abs(Fraction(text) - Fraction(number)) <= abs(Fraction(number)) / 10**14
+    if is_fraction and not is_that_fraction:
         text = str(number)
     return Datum(text, stored=text if is_that_fraction else str(number))

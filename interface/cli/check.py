@@ -3,6 +3,7 @@
 import click
 
 from symqueue.cli.arguments import ExpressionCommand, let_option, show_readings
+from symqueue.cli.data import data_option
 from symqueue.cli.status import Status
 
 _STATUSES = {"proved": Status.FINE, "supported": Status.FINE, "refuted": Status.FAILED, "undecided": Status.UNDECIDED}
@@ -11,6 +12,7 @@ _STATUSES = {"proved": Status.FINE, "supported": Status.FINE, "refuted": Status.
 @click.command("check", cls=ExpressionCommand)
 @click.argument("statement")
 @click.option("--assume", "assumptions", multiple=True, metavar="COND", help='A condition, such as "0 < a < 1".')
+@data_option
 @let_option
 @click.option("--digits", type=int, help="Digits to which the sides must agree where algebra gives no proof.")
 @click.option("--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="Then: undecided.")

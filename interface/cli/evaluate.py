@@ -12,6 +12,7 @@ from symqueue.cli.arguments import (
     output_options,
     show_readings,
 )
+from symqueue.cli.data import data_option
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.writing.formats import FORMATS
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 @click.option("--label", "labels", multiple=True, metavar="TEXT", help="A heading; give one for each expression.")
 @click.option("--enclose", is_flag=True, help="Print intervals that are proved to hold the values.")
 @click.option("--plot", metavar="FILE", help="Also draw the curves, as .png, .svg or .pdf.")
+@data_option
 @let_option
 @output_options(FORMATS)
 @jobs_option

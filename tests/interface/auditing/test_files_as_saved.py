@@ -181,9 +181,3 @@ def test_a_parameter_may_run_across_the_header():
 
 def test_nothing_is_skipped_in_silence():
     assert "Skipped: 1 cell with no value; the text in row 6." in audited(CLEAN + "1,1,-\nSource: me").text()
-
-
-@pytest.mark.parametrize("separator", ["   ", " & "])
-def test_a_separator_that_is_not_read_is_named_as_the_cause(separator):
-    with pytest.raises(InputError, match="separate the cells with"):
-        audited(CLEAN.replace(",", separator))

@@ -5,9 +5,13 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
 
 from symqueue import InputError, audit
 from symqueue.auditing import workbook
+from symqueue.auditing.number_formats import displayed
 
 
 def saved(rows, change=lambda sheet: None):
@@ -45,10 +49,27 @@ def rewritten(file, old, new):
         ("0.000012", "0.00E+00", "1.20e-5"),
         ("0.333333333333333", "# ?/?", "1/3"),
         ("0.333333333333333", "0.00000000000000000000", "0.333333333333333"),
+        ("0.00012345", "[<0.001]0.00E+00;0.0000", "1.23e-4"),
+        ("0.12345", "[<0.001]0.00E+00;0.0000", "0.1235"),
+        ("12.345", "[>=100]0;[Blue][>=10]0.0;0.00", "12.3"),
+        ("1.2345", "[>=100]0;[>=10]0.0;0.00", "1.23"),
+        ("1.2345", "[>=100]0;[>=10]0.0", "1.2345"),
+        ("0.0004", '[<0.001]"<0.001";0.000', "<0.001"),
+        ("12345", "##0.0E+0", "12.3e3"),
+        ("0.00012345", "##0.0E+0", "123.5e-6"),
+        ("999.99", "##0.0E+0", "1.0e3"),
+        ("9.999", "0.00E+00", "1.00e1"),
+        ("0", "0.000;-0.000;0", "0"),
+        ("0", '0.000;-0.000;"-"', "-"),
+        ("0", "0.000;-0.000;;@", ""),
+        ("0", '_($* #,##0.00_);_($* (#,##0.00);_($* "-"??_);_(@_)', "-"),
+        ("0", "0.00;0.0", "0.00"),
+        ("-0.25", '0.000"a;b";@', "-0.250"),
+        ("1234", '0.0,"k"', "1.2e3"),
     ],
 )
 def test_a_number_has_the_digits_that_its_format_shows(number, pattern, text):
-    assert workbook.displayed(Decimal(number), pattern) == text
+    assert displayed(Decimal(number), pattern) == text
 
 
 def test_values_are_judged_as_shown_and_parameters_taken_as_stored():
@@ -72,6 +93,41 @@ def test_a_merged_parameter_holds_for_each_of_its_rows():
     assert audit(saved(rows, lambda sheet: sheet.merge_cells("A2:A4")), "a*x").ok
     with pytest.raises(InputError, match=r"sheet 'Sheet': row 4, column 1 \(a\): a has no value"):
         audit(saved(rows, lambda sheet: sheet.merge_cells("A2:A3")), "a*x")
+
+
+def test_a_zero_that_shows_as_a_dash_is_no_value_but_still_a_parameter():
+    def formats(sheet):
+        for row in sheet["A2:B3"]:
+            for cell in row:
+                cell.number_format = '0.00;-0.00;"-"'
+
+    result = audit(saved([["x", "y"], [0, 1], [1, 0]], formats), "x + 1")
+    assert [(cell.point["x"], cell.printed, cell.status) for cell in result.cells] == [(0, "1.00", "matches")]
+
+
+def test_conditional_formatting_sets_the_digits_or_is_refused():
+    def book(**test):
+        style = DifferentialStyle(numFmt=NumberFormat(numFmtId=170, formatCode="0.0"))
+        rows = [["x", "y"], [0.25, 0.25], [10.04, 10.01]]
+        return saved(rows, lambda sheet: sheet.conditional_formatting.add("A2:B9", Rule(dxf=style, **test)))
+
+    result = audit(book(type="cellIs", operator="greaterThan", formula=["10"]), "x")
+    assert [(cell.printed, cell.status) for cell in result.cells] == [("0.25", "matches"), ("10.0", "matches")]
+    with pytest.raises(InputError, match=r"row 2, column 2 .*conditional formatting"):
+        audit(book(type="expression", formula=["$A2>10"]), "x")
+
+
+def test_a_merged_heading_holds_for_each_of_its_columns():
+    rows = [[None, "a"], ["x", 2, 3], [5, 10, 15]]
+    assert [cell.status for cell in audit(saved(rows, lambda sheet: sheet.merge_cells("B1:C1")), "a*x").cells] == [
+        "matches"
+    ] * 2
+
+    def widen(sheet):
+        sheet.merge_cells("A1:B1")
+        sheet.merge_cells("A2:B2")
+
+    assert audit(saved([["x", None, "y"], [1, None, 1]], widen), "x")
 
 
 def test_the_sheet_with_the_table_is_found_and_two_are_ambiguous():
