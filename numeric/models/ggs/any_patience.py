@@ -111,7 +111,7 @@ class VirtualWait:
                     total += value_of(sp.Integral(factors[i] * self.density(i), (V, *ends)))
                 except NoMethodError:
                     raise NoExpansion(_NO_FORMULA) from None
-        return total
+        return total if sp.Tuple(*factors).has(sp.I) else as_ball(total).real
 
     def beyond(self, factors: list[sp.Expr], bound: sp.Expr = sp.S.One, start: sp.Expr = sp.S.Zero) -> Number:
         """The same to infinity, where `bound`, a polynomial without negative terms, bounds the factor."""

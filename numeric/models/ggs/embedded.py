@@ -1,10 +1,11 @@
 """M/G/1/K and GI/M/s/K, from the flows between neighbouring states."""
 
+from itertools import accumulate
 from math import factorial
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, arb_poly, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_real
 from symqueue.numeric.evaluator.precision import per_precision
@@ -13,6 +14,7 @@ from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
 from symqueue.numeric.models.ggs.stages import solve_by_stages
+from symqueue.numeric.transforms.laurent import Laurent
 from symqueue.numeric.transforms.nodes import VARIABLE
 from symqueue.numeric.transforms.probabilities import MOST_TERMS
 from symqueue.numeric.transforms.series_algebras import Taylor
@@ -49,10 +51,11 @@ def _flows(law: Distribution, rates: list[Real], steady: sp.Expr, count: int) ->
     """The first `count` rates equal `steady`. So far the flows are those of M/G/1, which form a series."""
     known: list[Real] = [fmpq(1)]
     if count > 1:
-        arrivals = written_out(Laplace(law, steady * (1 - VARIABLE)))
-        # The divisor's terms have one sign, so that no error grows.
-        series = Taylor(count + 1 + _SPARE_TERMS).of(Unfolded(arrivals / (1 - (1 - arrivals) / (1 - VARIABLE))))
-        known += [series[n] for n in range(1, count + 1)]
+        arrivals = Taylor(count + _SPARE_TERMS).of(Unfolded(written_out(Laplace(law, steady * (1 - VARIABLE)))))
+        # With A arrivals in a service, the flows are 1 - z + z/(1 - Σ P(A > k) z^k), in which no error grows.
+        first, *below = accumulate(arrivals[k] for k in range(count))
+        series = Laurent(arb_poly([first, *(chance - 1 for chance in below)]), count) ** -1
+        known += [series[0] - 1, *(series[n] for n in range(1, count))]
     return flows(known, rates, lambda theta: arb(as_real(law_value(Lst, law, theta, 0))))
 
 
