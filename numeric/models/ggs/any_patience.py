@@ -118,16 +118,16 @@ class VirtualWait:
         degree, tolerance, total = int(sp.degree(bound, V)), arb(2) ** -ctx.prec, ZERO
         reach = fmpq(2) ** int(float(arb(real_of(start + self.spans[-1].low + 8 / self.speed)).log_base(2)) + 2)
         while True:
-            total += self.between(factors, start, start := as_expression(reach))
+            total += self.between(factors, start, as_expression(reach))
+            if factors[-1] == 0 or not as_ball(total).is_finite():
+                return total
             # H is concave, so the density falls from here on at least as fast as it does here.
             fall = compiled(self.speed - self.arrival * self.spans[-1].tail - degree / V)({V: reach})
             if fall > 0:
                 rest = compiled(bound * self.density(-1))({V: reach}) / fall
                 if rest < tolerance * (abs(as_ball(total)).upper() + tolerance**2):
                     return widened(total, rest)
-            if not as_ball(total).is_finite():
-                return total
-            reach *= 2
+            start, reach = as_expression(reach), 2 * reach
 
     def everywhere(self, factor: sp.Expr) -> list[sp.Expr]:
         return [factor] * len(self.spans)

@@ -25,7 +25,7 @@ def _nearest(queue: GIGs) -> str:
     if queue.servers is sp.oo:
         return "M/G/inf, and for the mean number in the system of GI/G/inf; use simulate"
     if queue.patience is not None:
-        return "M/M/s+G, and with finite room for GI/M/s/K+M and PH/PH/s/K+M; use simulate"
+        return "M/M/s+G, M/G/1+D, and with finite room for GI/M/s/K+M and PH/PH/s/K+M; use simulate"
     if queue.population is not sp.oo:
         return "G/M/s/K/N, M/G/1/K/N, M/PH/s/K/N and G/G/s/s/N; use simulate"
     return "M/G/s/s, M/G/1/K, GI/M/s/K and PH/PH/s/K; use simulate, or an Erlang or other phase-type law"

@@ -101,7 +101,8 @@ class BirthDeath(CountFormulas):
         return neat(replace(self, arrival=self.arrival * z)._total / self._total)
 
     def radius(self) -> sp.Expr:
-        return 1 / self._load if self._is_geometric and self.top is sp.oo else sp.oo
+        has_geometric_tail = self._is_geometric and self.top is sp.oo and self.servers is not sp.oo
+        return 1 / self._load if has_geometric_tail else sp.oo
 
     def queue_moment(self, order: int) -> sp.Expr | None:
         if order > _HIGHEST_MOMENT:
@@ -274,9 +275,6 @@ class Waiting(CountFormulas):
 
     def pgf(self, z: sp.Expr) -> sp.Expr | None:
         return self.process.queue_pgf(z)
-
-    def radius(self) -> sp.Expr:
-        return self.process.radius()
 
 
 def _sum(term: Term, first: sp.Expr, last: sp.Expr, index: sp.Symbol, most: int = _MOST_TERMS_WRITTEN_OUT) -> sp.Expr:

@@ -10,10 +10,12 @@ from sympy.logic.boolalg import Boolean
 from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditioned import all_conditions, carry, without_conditions
 from symqueue.symbolic.core.growth import power
+from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Cdf, Moment, Pgf, Pmf, Sf
 
 _MOST_OPERATIONS_TIDIED = 400
+_HIGHEST_POWER_TIDIED = 12
 
 
 class CountFormulas:
@@ -35,9 +37,6 @@ class CountFormulas:
     def pgf(self, z: sp.Expr) -> sp.Expr | None:
         return None
 
-    def radius(self) -> sp.Expr | None:
-        return None
-
 
 @dataclass(frozen=True)
 class SameAs(CountFormulas):
@@ -57,9 +56,6 @@ class SameAs(CountFormulas):
 
     def pgf(self, z: sp.Expr) -> sp.Expr:
         return Pgf(self.law, z)
-
-    def radius(self) -> sp.Expr | None:
-        return self.law._radius()
 
 
 @dataclass(frozen=True)
@@ -134,10 +130,18 @@ def by_cases(*cases: tuple[Boolean, Callable[[], sp.Expr]]) -> sp.Expr:
 
 
 def neat(formula: sp.Expr) -> sp.Expr:
-    """Cancelled and factored, if it is a short fraction of polynomials. Sums and powers read better as they are."""
+    """Cancelled and factored, if it is short. Sums, cases and symbolic powers read better as they are."""
     bare = without_conditions(formula)
-    if not bare.free_symbols or bare.has(sp.Sum, sp.Function, sp.oo) or not bare.is_rational_function():
+    if (
+        not bare.free_symbols
+        or bare.has(sp.Sum, sp.oo)
+        or not all(map(_is_plain, bare.atoms(sp.Function, sp.Pow, Measure)))
+    ):
         return formula
-    if sp.count_ops(bare) > _MOST_OPERATIONS_TIDIED or any(abs(part.exp) > 12 for part in bare.atoms(sp.Pow)):
-        return formula
-    return carry(tidy(bare), all_conditions(formula))
+    return carry(tidy(bare), all_conditions(formula)) if sp.count_ops(bare) <= _MOST_OPERATIONS_TIDIED else formula
+
+
+def _is_plain(part: sp.Expr) -> bool:
+    if part.is_Pow:
+        return bool(part.exp.is_Integer and abs(part.exp) <= _HIGHEST_POWER_TIDIED)
+    return isinstance(part, sp.exp) or (isinstance(part, Measure) and getattr(part.subject, "_abstract", False))

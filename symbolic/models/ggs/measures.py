@@ -49,7 +49,7 @@ class LossProbability(Measure):
     @classmethod
     def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:
         if queue._patience_rate is None:
-            return None
+            return queue._same_as.loss_probability() if queue._same_as else None
         blocked = blocking(queue)
         if queue._patience_rate == 0:
             return blocked
@@ -72,8 +72,8 @@ def offered_rate(queue: Any) -> sp.Expr:
 
 
 def _delay_of_the_admitted(queue: Any) -> sp.Expr:
-    if queue._never_waits:
-        return sp.S.Zero
+    if queue._never_waits or queue._same_as:
+        return Sf(queue.waiting_time, 0)
     blocked = blocking(queue)
     willing = 1 if queue.patience is None else Sf(queue.patience, 0)
     return neat(willing * (Sf(queue.number_found, queue.servers - 1) - blocked) / (1 - blocked))

@@ -24,6 +24,7 @@ from symqueue.symbolic.models.ggs.routes import Route, route_of
 from symqueue.symbolic.models.ggs.sojourn_time import Sojourn
 from symqueue.symbolic.models.ggs.variants import Variant, is_memoryless, variant_of
 from symqueue.symbolic.models.ggs.waiting_time import Wait
+from symqueue.symbolic.models.impatient import ImpatientQueue
 from symqueue.symbolic.models.mg1 import MG1
 
 MAX_SERVERS = 100_000
@@ -213,7 +214,8 @@ class GIGs(Parametric):
     def _birth_death(self) -> BirthDeath | None:
         if self._route not in (Route.MMS, Variant.BIRTH_DEATH):
             return None
-        servers = self._most_customers if self._never_waits else self.servers
+        is_ample = self.servers is sp.oo or (self.servers - self.population).is_nonnegative
+        servers = self.population if is_ample else self.servers
         arrival, service = (1 / without_conditions(mean) for mean in (self._mean_gap, self._mean_service))
         return BirthDeath(
             arrival, service, without_conditions(self._patience_rate), servers, self.capacity, self.population
@@ -249,8 +251,10 @@ class GIGs(Parametric):
         return MG1(1 / self._mean_gap, self.service)
 
     @cached_property
-    def _same_as(self) -> MG1 | None:
+    def _same_as(self) -> MG1 | ImpatientQueue | None:
         """The model that is this very queue, and answers for it."""
+        if self._route is Variant.FIXED_PATIENCE:
+            return ImpatientQueue(1 / self._mean_gap, self.service, Moment(self._limits["patience"], 1))
         return self._as_mg1 if self._route is Route.MG1 else None
 
     def _requirements(self) -> Iterator[Requirement]:

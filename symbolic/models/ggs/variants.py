@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.models.ggs.routes import is_constant
 
 
 class Variant(Enum):
@@ -17,6 +18,8 @@ class Variant(Enum):
     """M/G/1/K/N."""
     EXPONENTIAL_SERVICE = auto()
     """GI/M/s/K+M."""
+    FIXED_PATIENCE = auto()
+    """M/G/1+D, which is `ImpatientQueue`."""
     ANY_PATIENCE = auto()
     """M/M/s+G."""
     PHASES = auto()
@@ -35,7 +38,11 @@ def variant_of(queue: Any) -> Variant:
     if queue._never_waits and (is_poisson or (not is_open and has_density)):
         return Variant.BIRTH_DEATH
     if queue._patience_rate is None:
-        return Variant.ANY_PATIENCE if is_poisson and is_exponential and not is_finite else Variant.NONE
+        if is_finite or not is_poisson:
+            return Variant.NONE
+        if queue.servers == 1 and is_constant(queue.patience):
+            return Variant.FIXED_PATIENCE
+        return Variant.ANY_PATIENCE if is_exponential else Variant.NONE
     if is_exponential and (is_poisson or not is_open):
         return Variant.BIRTH_DEATH
     if queue.servers is sp.oo and is_exponential:

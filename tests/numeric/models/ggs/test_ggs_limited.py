@@ -7,6 +7,7 @@ from symqueue import (
     Deterministic,
     Erlang,
     Exponential,
+    Finite,
     Gamma,
     GIGs,
     HyperExponential,
@@ -104,6 +105,7 @@ def all_measures(queue):
         yield from (law.mean(), law.moment(2), law.sf(R(1, 2)), law.pdf(R(1, 2)), law.lst(R(1, 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("queue", "other"),
     [
@@ -160,6 +162,12 @@ def test_a_tiny_loss_keeps_its_digits():
     assert_same(loss, GIGs(hidden, Erlang(2, mean=1), capacity=150).loss_probability())
 
 
+@pytest.mark.parametrize("load", [R(1, 2), 1, 3])
+def test_constant_service_against_erlangs_alternating_sum(load):
+    served = sum(sp.exp(k * load) * (-k * load) ** (99 - k) / sp.factorial(99 - k) for k in range(100))
+    assert_same(Queue("M/D/1/100", load, 1).loss_probability(), 1 - 1 / (1 / served + load))
+
+
 @pytest.mark.parametrize("service", [Lomax(R(3, 2), scale=1), Lognormal(0, 1), Deterministic(3)])
 def test_one_waiting_place_with_any_service(service):
     queue = GIGs(Exponential(2), service, capacity=2)
@@ -177,14 +185,28 @@ def test_the_wait_for_a_constant_service_with_one_place():
 
 
 def test_a_fixed_patience_at_one_server_is_the_impatient_queue():
-    queue = GIGs(Exponential(R(3, 2)), Exponential(1), patience=Deterministic(2))
-    assert_same(queue.loss_probability(), ImpatientQueue(R(3, 2), Exponential(1), 2).loss_probability())
+    fixed, rare = Queue("M/M/1+D", R(3, 2), 1, patience_rate=R(1, 2)), R(1, 10**40)
+    assert fixed.waiting_time == ImpatientQueue(R(3, 2), Exponential(1), 2).waiting_time
+    nearly = Queue("M/M/1+G", R(3, 2), 1, patience_rate=Finite({2: 1 - rare, 3: rare}))
+    for first, second in zip(all_measures(nearly), all_measures(fixed), strict=True):
+        assert_same(first, second)
 
 
 @pytest.mark.parametrize("patience", [Deterministic(2), Uniform(0, 3), Erlang(2, 1), Lomax(3, scale=1)], ids=str)
 def test_what_is_not_lost_is_work_for_the_servers(patience):
     queue = GIGs(Exponential(3), Exponential(1), 2, patience=patience)
     assert_same(queue.number_in_system.mean() - queue.number_in_queue.mean(), queue.throughput())
+
+
+def test_no_patience_at_all_is_erlangs_b():
+    queue = Queue("M/M/2+G", 1, 1, patience_rate=Deterministic(0))
+    assert_same(queue.loss_probability(), R(1, 5))
+    assert evaluate(queue.waiting_time.mean()) == evaluate(queue.delay_probability()) == 0
+
+
+def test_a_quantile_with_a_bounded_patience():
+    wait = Queue("M/M/10+G", 9, 1, patience_rate=Uniform(0, 2)).waiting_time
+    assert_same(wait.cdf(wait.quantile(R(9, 10))), R(9, 10))
 
 
 def test_endless_servers_with_exponential_service():

@@ -60,6 +60,7 @@ def test_a_server_that_comes_free_just_in_time_is_no_delay(servers):
     assert 0 < delay(1).value < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "queue",
     [
