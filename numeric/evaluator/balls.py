@@ -36,8 +36,8 @@ def to_mpf(number: arb) -> mpmath.mpf:
     if not number.is_finite():
         return mpmath.inf if number > 0 else mpmath.ninf
     mantissa, exponent = number.mid().man_exp()
-    size = libmp.MPZ(int(abs(mantissa)))  # odd, as mpmath wants it
-    return mpmath.mp.make_mpf((int(mantissa < 0), size, int(exponent), size.bit_length()))
+    whole = int(mantissa)  # odd, as mpmath wants it
+    return mpmath.mp.make_mpf((int(whole < 0), libmp.MPZ(abs(whole)), int(exponent), whole.bit_length()))
 
 
 def to_mpmath(value: Number, bits: int) -> mpmath.mpf | mpmath.mpc:

@@ -57,7 +57,7 @@ class Formula:
     def point(self, values: Iterable[Any]) -> Point:
         """The symbols' values, made exact."""
         point = {}
-        for symbol, given in zip(self.symbols, values, strict=True):
+        for symbol, given in zip(self.symbols.args, values, strict=True):
             if isinstance(given, float) and isfinite(given):  # the common case, without SymPy
                 point[symbol] = fmpq(*Decimal(float.__repr__(given)).as_integer_ratio())
                 continue

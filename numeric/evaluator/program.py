@@ -48,8 +48,9 @@ class Program:
     def __call__(self, point: Point | None = None) -> Any:
         values = self._start()
         values[0] = point
+        read = values.__getitem__
         for slot, step, inputs in self._varying_steps:
-            values[slot] = step(*[values[i] for i in inputs])
+            values[slot] = step(*map(read, inputs))
         return values[self._result]
 
     def _start(self) -> list[Any]:

@@ -1,8 +1,8 @@
 """Dense linear systems in balls, solved in doubles and refined, at the cost of a few products with a column.
 
-For any matrix R with ‖I - R A‖ <= q < 1, A is nonsingular, and any x is within ‖R (b - A x)‖/(1 - q) of the solution.
-Here R is an inverse in doubles, and q is bounded by the standard model of their rounding, as in Rump's "Verification
-methods: rigorous results using floating-point arithmetic".
+For any matrix R with ‖I - R A‖ <= q < 1, A is nonsingular. Take any x, and d = |R| |b - A x|. Then x is within
+d + ‖d‖ q/(1 - q) of the solution, entry by entry.
+Here R is an inverse in doubles, and q is bounded by the standard model of their rounding.
 """
 
 import math
@@ -12,15 +12,11 @@ from flint import arb, arb_mat, ctx
 
 from symqueue.numeric.methods.floats import ShortFloats, Stalled
 
-_MOST_ROWS_ELIMINATED = 24
+_MOST_ROWS_ELIMINATED = 13
 _WIDEST_SCALE = 2.0**300
 _LEAST_GAIN_BITS = 12
 _MOST_BITS = 700
-
-
-def bits_lost(size: int) -> int:
-    """About how much wider than need be the balls of a solution are."""
-    return size * (size + 10) // 16 if size <= _MOST_ROWS_ELIMINATED else 0
+_UNDERFLOW = 2.0**-760
 
 
 class DenseSystem:
@@ -38,13 +34,15 @@ class DenseSystem:
     def solve(self, column: arb_mat, bits: int) -> list[arb]:
         """Balls around the solution, which aim at so many bits of the largest. If it may be singular, they are NaN."""
         if self._gain < _LEAST_GAIN_BITS:
-            algorithm = "lu" if self._size <= _MOST_ROWS_ELIMINATED else "precond"
-            return self.matrix.solve(column, nonstop=True, algorithm=algorithm).entries()
+            return self.matrix.solve(column, nonstop=True, algorithm="precond").entries()
         solution = self.approximate(column, bits)
-        residuals = (column - self.matrix * solution).entries()
-        defect = sum(abs(entry) * scale for entry, scale in zip(residuals, self._rows.tolist(), strict=True))
-        margin = arb(0, (2 * defect * np.abs(self._inverse).max()).upper())
-        return [entry + margin * scale for entry, scale in zip(solution.entries(), self._columns.tolist(), strict=True)]
+        residuals = [float(entry.abs_upper()) for entry in (column - self.matrix * solution).entries()]
+        first = np.abs(self._inverse) @ (self._rows * residuals + _UNDERFLOW)
+        errors = 2 * (first + 2.0**-self._gain * first.max())
+        return [
+            entry + arb(0, error) * scale
+            for entry, error, scale in zip(solution.entries(), errors.tolist(), self._columns.tolist(), strict=True)
+        ]
 
     def approximate(self, column: arb_mat, bits: int) -> arb_mat:
         """A solution with no promise."""

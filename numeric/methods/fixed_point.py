@@ -5,6 +5,7 @@ Errors are counted in units of the last place.
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from numpy.typing import NDArray
 from symqueue.numeric.methods.floats import Fixed, Floats, ShortFloats, Stalled, total_size
 
 _LEAST_GAIN_BITS = 8
-_MOST_STEPS_IN_PYTHON = 3000
+_MOST_STEPS_IN_PYTHON = 2000
+_LIMB_BITS = 16
+_MOST_LIMBS = 16
 
 
 class Sparse:
@@ -43,11 +46,37 @@ class Sparse:
 
 
 def product(left: Fixed, right: Fixed) -> Fixed:
-    """The exact product of two dense integer matrices."""
+    """The exact product of two dense integer matrices, with an inner size below 2^15."""
     if len(left) * right.size <= _MOST_STEPS_IN_PYTHON:
         return left @ right
+    lengths = [max(map(int.bit_length, matrix.flat)) // _LIMB_BITS + 1 for matrix in (left, right)]
+    if max(lengths) <= _MOST_LIMBS:
+        return _product_of_limbs(_limbs(left, lengths[0]), _limbs(right, lengths[1]))
     result = fmpz_mat(left.tolist()) * fmpz_mat(right.tolist())
     return np.array(list(map(int, result.entries())), dtype=object).reshape(len(left), -1)
+
+
+def _limbs(matrix: Fixed, length: int) -> Floats:
+    """The digits in base 2^16, lowest first, along a new middle axis. The highest holds the sign."""
+    packed = b"".join([entry.to_bytes(2 * length, "little", signed=True) for entry in matrix.flat])
+    digits = np.frombuffer(packed, "<u2").reshape(len(matrix), -1, length).swapaxes(1, 2)
+    limbs = digits.astype(float, order="C")
+    limbs[:, -1] = digits[:, -1].astype(np.int16)
+    return limbs
+
+
+def _product_of_limbs(left: Floats, right: Floats) -> Fixed:
+    """Doubles are exact here: each sum has fewer than 2^21 terms, and each term is below 2^32."""
+    (rows, count, inner), (_, length, columns) = left.shape, right.shape
+    sums = np.zeros((rows, count + length + 1, columns))
+    for i in range(count):
+        sums[:, i : i + length] += (left[:, i].copy() @ right.reshape(inner, -1)).reshape(rows, length, columns)
+    digits = sums.swapaxes(0, 1).astype(np.int64, order="C")
+    for low, high in pairwise(digits):
+        high += low >> _LIMB_BITS
+    packed = np.moveaxis(digits, 0, -1).astype("<u2", order="C").view(f"V{2 * len(digits)}").ravel().tolist()
+    entries = [int.from_bytes(entry, "little", signed=True) for entry in packed]
+    return np.array(entries, dtype=object).reshape(rows, columns)
 
 
 class Refined(NamedTuple):

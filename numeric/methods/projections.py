@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from symqueue.numeric.evaluator.balls import Real
+from symqueue.numeric.evaluator.precision import GUARD_BITS
 from symqueue.numeric.methods.chains import Chain
 
 if TYPE_CHECKING:
@@ -36,14 +37,22 @@ class Projection:
 
     def __call__(self, x: Real) -> Real:
         self._calls += 1
-        if self._calls > _DIRECT_CALLS and isinstance(x, fmpq) and x > 0:
-            place = x * self._panels_per_unit
-            panel = int(place.floor())
-            if panel in self._polynomials or len(self._polynomials) < _MOST_PANELS:
-                s = arb(place - panel) * self._jumps
-                return self._polynomial(panel)(s) * (-s).exp()
+        if self._calls > _DIRECT_CALLS and isinstance(x, fmpq) and x.p > 0:
+            unit = x.q * self._panels_per_unit.q
+            panel, rest = divmod(x.p * self._panels_per_unit.p, unit)
+            if len(self._polynomials) < _MOST_PANELS or int(panel) in self._polynomials:
+                return self._on_panel(int(panel), arb(rest * self._jumps) / unit)
         row = self._row if x == 0 else self._chain.evolve(self._row, x)
         return sum((entry * weight for entry, weight in zip(row, self._column, strict=True) if weight), fmpq(0))
+
+    def _on_panel(self, panel: int, s: arb) -> arb:
+        """A few bits past a whole word cost FLINT almost as much again, and there are many to spare."""
+        bits = ctx.prec
+        try:
+            ctx.prec = bits - bits % 64 if bits % 64 <= GUARD_BITS // 4 else bits
+            return self._polynomial(panel)(+s) / s.exp()
+        finally:
+            ctx.prec = bits
 
     def over(self, x: "Doubles") -> "Doubles":
         """The same in doubles, with an infinite error wherever they do not suffice."""

@@ -58,7 +58,7 @@ def stochastic_solution(
 
 
 def _doubling(floats: ShortFloats, equation: Riccati, a: float, b: float) -> Floats:
-    """The minimal solution, by the method of Wang, Wang and Li; a and b are the top rates of D and of A."""
+    """The minimal solution; a and b are the top rates of D and of A."""
     constant, left, right, middle = equation
     n, wide = constant.shape
     pencil = np.empty((wide + n, wide + n), dtype=left.dtype)

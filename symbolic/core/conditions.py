@@ -1,6 +1,7 @@
 """Conditions on parameters: what a law or a model requires, and what is left undecided."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -79,7 +80,7 @@ def conjuncts(condition: Boolean) -> list[Boolean]:
 
 
 def merged(*groups: Iterable[Boolean]) -> Conditions:
-    return tuple(dict.fromkeys(condition for group in groups for condition in group))
+    return tuple(dict.fromkeys(chain(*groups)))
 
 
 class Defined(Boolean):

@@ -191,7 +191,8 @@ def _parts(operation: sp.Expr) -> list[sp.Expr]:
 
 def guarded_parameter(value: Any) -> Any:
     """What a law will compare. A formula stays as it is: nothing is decided about it before its symbols have values."""
-    return guarded(value) if isinstance(value, sp.Expr) and is_constant(value) and not value.has(sp.I) else value
+    is_compound = isinstance(value, sp.Expr) and not value.is_Atom
+    return guarded(value) if is_compound and is_constant(value) and not value.has(sp.I) else value
 
 
 def is_unreal(value: sp.Expr) -> bool:

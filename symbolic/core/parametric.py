@@ -33,8 +33,9 @@ class Parametric(sp.Basic):
     @classmethod
     def _build(cls, *args: sp.Basic) -> Self:
         self = sp.Basic.__new__(cls, *map(without_conditions, args))
-        self._needs = confirmed(merged(*map(conditions_of, args)))
-        self._needs = merged(self._needs, map(without_conditions, undecided(self._requirements())))
+        self._needs = confirmed(merged(*(conditions_of(part) for part in args if not isinstance(part, sp.Number))))
+        if left := undecided(self._requirements()):
+            self._needs = merged(self._needs, map(without_conditions, left))
         return self
 
     def _requirements(self) -> Iterable[Requirement]:

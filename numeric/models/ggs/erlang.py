@@ -1,8 +1,8 @@
 """The wait in Em/Ek/s as a sum of exponentials, which is several times quicker than the general solver.
 
 A combination of the modes in `erlang_modes` balances the levels where all servers are busy. Arrivals come in stages, so
-the other balance equations can be read backwards, stage by stage and level by level, as Poyntz and Jackson did. What is
-left is one condition for each state that no arrival leads to, and with the total these decide the combination.
+the other balance equations can be read backwards, stage by stage and level by level. What is left is one condition
+for each state that no arrival leads to, and with the total these decide the combination.
 
 All of it is done in balls. If the last system is nonsingular, its solution is a summable one of all balance equations
 but that of the empty queue, which follows from the others. So it is the stationary law. Reading backwards loses
@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
 from itertools import compress, pairwise
-from math import ceil
+from math import ceil, log2
 from operator import add
 from typing import NamedTuple, TypeAlias
 
@@ -23,7 +23,7 @@ from flint import acb, arb, arb_mat, arb_poly
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
-from symqueue.numeric.methods.dense import DenseSystem, bits_lost
+from symqueue.numeric.methods.dense import DenseSystem
 from symqueue.numeric.models.ggs.chain import server_states
 from symqueue.numeric.models.ggs.erlang_modes import Ball, Mode, Stages, modes
 from symqueue.numeric.models.ggs.size import Size
@@ -53,16 +53,18 @@ def exponential_terms(queue: GIGs) -> list[Term] | None:
     if size.busy > _MOST_MODES or not (_is_erlang(arrival) and _is_erlang(service)):
         return None
     size.require_little_work(goal, 0)
-    load = arb(real_of(traffic_of(queue).load))
-    light, heavy = (-float(part.log_base(2)) for part in (load, 1 - load))
-    if not (light < 800 and heavy < 24):  # the roots are first found in doubles
+    load = float(real_of(traffic_of(queue).load))
+    if not 2**-800 < load < 1 - 2**-24:  # the roots are first found in doubles
         return None
-    # This is about what is lost, as measured. The rest of FLINT's last word comes free.
-    lost = 6 + service.size * servers + int(light * (servers * (arrival.size + 1) + min(size.busy, 24)) / 3 + 2 * heavy)
-    with working(64 * ceil((goal + lost + bits_lost(size.busy)) / 64)), suppress(Undecided):
+    light, heavy = -log2(load), -log2(1 - load)
+    # This is about what is lost, as measured. FLINT works by whole words, and is much quicker with two than with three.
+    lost = ceil(
+        max(1.3 * servers + 2.4 * size.busy.bit_length(), 2 * heavy + 9) + light * servers * (arrival.size + 1) / 3
+    )
+    with working(64 * ceil((goal + lost) / 64)), suppress(Undecided):
         unit = -arb(real_of(service.generator[0, 0]))
         stages = Stages(arrival.size, service.size, servers, -real_of(arrival.generator[0, 0]) / unit)
-        terms = [Term(weight, rate * unit) for weight, rate in _terms(stages, goal + lost)]
+        terms = [Term(weight, rate * unit) for weight, rate in _terms(stages, goal + lost + 8)]
         return terms if all(term.weight.is_finite() for term in terms) else None
     return None
 

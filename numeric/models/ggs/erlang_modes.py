@@ -142,7 +142,7 @@ def _root(queue: Stages, turn: Ball) -> Ball:
 
     guess = _rough_root(queue, complex(turn))
     y = arb(guess.real) if isinstance(turn, arb) else acb(guess)
-    tolerance = arb(abs(guess)) * arb((1, 8 - ctx.prec // 2))
+    tolerance = arb(abs(guess)) * arb((1, -2 - ctx.prec // 2))
     for _ in range(_MOST_NEWTON_STEPS):
         excess, derivative = excess_and_slope(y)
         step = excess / derivative

@@ -19,7 +19,7 @@ _ONE = fmpq(1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _MatrixGeometric(Masses):
+class MatrixGeometric(Masses):
     """The weights from i places past the last on add up to row step^i column."""
 
     row: arb_mat
@@ -79,7 +79,7 @@ def _ratio(queue: GIGs) -> arb_mat:
 
 def _with_all_busy(queue: GIGs, weights: list[Real], column: list[arb]) -> Masses:
     row = arb_mat([stationary(queue).entering])
-    return _MatrixGeometric(weights, row=row, step=_ratio(queue), column=arb_mat(len(column), 1, column))
+    return MatrixGeometric(weights, row=row, step=_ratio(queue), column=arb_mat(len(column), 1, column))
 
 
 @per_precision

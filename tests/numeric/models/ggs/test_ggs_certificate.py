@@ -1,5 +1,7 @@
 """The error of PH/PH/s is proved from residuals, so a spoilt solution must give a ball that still holds the truth."""
 
+import random
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -9,7 +11,7 @@ from symqueue import Erlang, GIGs, HyperExponential, Mixture, PhaseType, enclose
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.methods import riccati
-from symqueue.numeric.methods.fixed_point import Refined, refine
+from symqueue.numeric.methods.fixed_point import Refined, product, refine
 from symqueue.numeric.methods.floats import Stalled
 from symqueue.numeric.methods.m_matrices import MMatrix
 from symqueue.numeric.models.ggs import boundary, stationary
@@ -66,11 +68,11 @@ def test_enclosures_hold_the_value_of_another_method(service, load):
     ("service", "load"), [("irrational", R(1, 1000)), ("stiff", R(1, 2)), ("cyclic", R(9999, 10**4))]
 )
 def test_a_spoilt_solution_is_still_enclosed(monkeypatch, module, service, load):
-    random = np.random.default_rng(1)
+    draw = np.random.default_rng(1)
     truths = one_attempt(*laws(service, load))
 
     def noise(solution, bits):
-        return solution + (random.integers(-99, 100, solution.shape).astype(object) << (bits - 100))
+        return solution + (draw.integers(-99, 100, solution.shape).astype(object) << (bits - 100))
 
     for change in (noise, lambda solution, bits: solution + (1 << (bits - 100))):
         spoil(monkeypatch, module, change)
@@ -106,3 +108,16 @@ def test_an_m_matrix_holds_the_solutions_of_all_its_neighbours():
         for matrix, error in (([[1, -2], [-2, 1]], 0), ([[1, -1], [-1, 1]], 0), ([[2, -1], [-1, 1]], 1)):
             with pytest.raises(Undecided):
                 MMatrix.near(arb_mat(matrix), arb(error)).norm()
+
+
+@pytest.mark.parametrize("bits", [1, 15, 16, 180, 255, 400])
+def test_products_of_integer_matrices_are_exact(bits):
+    draw, top = random.Random(bits), (1 << bits) - 1
+    left, right = (
+        np.array([draw.choice([0, top, -top, draw.randint(-top, top)]) for _ in range(300)], dtype=object).reshape(
+            shape
+        )
+        for shape in ((15, 20), (20, 15))
+    )
+    left[0], right[:, 0], right[:, 1] = top, top, -top
+    assert (product(left, right) == left @ right).all()

@@ -4,7 +4,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from symqueue import Erlang, Exponential, GIGs, HyperExponential, IndependentSum, enclose, evaluate
+from symqueue import Erlang, Exponential, GIGs, HyperExponential, IndependentSum, MarkovChain, Move, enclose, evaluate
 from tests.numeric.models.ggs.oracles import named_servers
 from tests.numeric.models.ggs.test_ggs_phase_type import cyclic, two_phase_exponential
 
@@ -74,3 +74,21 @@ def test_the_sojourn_time_is_the_wait_and_a_service(assert_digits, measure):
     general, special = (GIGs(cyclic(R(1, 2)), law, 3) for law in (two_phase_exponential(1), Exponential(1)))
     truth = evaluate(measure(IndependentSum(special.waiting_time, Exponential(1))), 30)
     assert_digits(enclose(measure(general.sojourn_time), 20).midpoint, truth, 20)
+
+
+def test_against_a_markov_chain_with_room_to_spare(assert_digits):
+    """E2/E2/3 by its moves. The chain holds 60 customers, and more would come with a chance below 1e-30."""
+    n, stage, late = sp.symbols("n stage late", integer=True)
+    moves = [
+        Move(2, {stage: 1}, when=sp.Eq(stage, 0)),
+        Move(2, {stage: 0, n: n + 1}, when=sp.Eq(stage, 1)),
+        Move(2 * (sp.Min(n, 3) - late), {late: late + 1}),
+        Move(2 * late, {late: late - 1, n: n - 1}),
+    ]
+    chain = MarkovChain({n: [0, 60], stage: [0, 1], late: [0, 3]}, moves)
+    queue = GIGs(Erlang(2, mean=1), Erlang(2, mean=1), 3)
+    for count in (0, 2, 3, 7):
+        assert_digits(evaluate(queue.number_in_system.pmf(count)), evaluate(chain.stationary(n).pmf(count)), 25)
+        found = 2 * chain.probability(sp.Eq(n, count) & sp.Eq(stage, 1))
+        assert_digits(evaluate(queue.number_found.pmf(count)), evaluate(found), 25)
+    assert_digits(evaluate(queue.waiting_time.mean()), evaluate(chain.stationary(sp.Max(n - 3, 0)).mean()), 25)
