@@ -11,7 +11,21 @@ from benchmarks.measuring import duration, header, median_times, nudged, right_d
 from benchmarks.queues import mean_wait, peer_mean_wait, peer_name, peer_simulated_wait, peer_wait_cdf
 from symqueue import MG1, Erlang, evaluate, lambdify, simulate
 
-ERLANG_QUEUES = [("E2/E2/4", 0.5), ("E9/E2/4", 0.9), ("E3/E2/8", 0.9), ("E2/E2/32", 0.9), ("E4/E4/8", 0.9)]
+ERLANG_QUEUES = [
+    ("E2/E2/4", 0.5),
+    *((kendall, 0.9) for kendall in ("E2/E2/8", "E2/E2/16", "E2/E2/32", "E9/E2/4", "E3/E2/8", "E3/E3/5", "E4/E4/8")),
+]
+NEIGHBOURS = [
+    ("E2/E2/2", 0.7),
+    ("E2/E2/24", 0.8),
+    ("E5/E2/6", 0.3),
+    ("E2/E3/3", 0.99),
+    ("E2/E3/6", 0.8),
+    ("E4/E3/6", 0.7),
+    ("E2/E4/4", 0.8),
+    ("E3/E4/6", 0.6),
+]
+OTHER_PHASE_TYPES = [("H2/H2/4", 0.8), ("C2/C2/16", 0.9), ("E2/H2/32", 0.9)]
 DETERMINISTIC_QUEUES = [("M/D/8", 0.9), ("M/D/100", 0.99), ("D/M/8", 0.9)]
 TRUE_DIGITS = 70
 GRID = np.linspace(0.02, 20, 1000)
@@ -20,10 +34,10 @@ CUSTOMERS = 50_000
 
 def report() -> None:
     header("work", "digits asked", "symqueue", "right digits", "peer", "its time", "its right digits", "ratio")
-    for digits in (30, 12):
-        ratios = [_mean_wait(kendall, load, digits) for kendall, load in ERLANG_QUEUES]
-        row("geometric mean of these five", digits, "", "", "", "", "", f"**{geometric_mean(ratios):.2g}**")
-    for kendall, load in DETERMINISTIC_QUEUES:
+    for queues in (ERLANG_QUEUES, NEIGHBOURS):
+        ratios = [_mean_wait(kendall, load, 30) for kendall, load in queues]
+        row(f"geometric mean of these {len(ratios)}", 30, "", "", "", "", "", f"**{geometric_mean(ratios):.2g}**")
+    for kendall, load in OTHER_PHASE_TYPES + DETERMINISTIC_QUEUES:
         _mean_wait(kendall, load, 30)
     _distribution(30)
     _distribution(None)
@@ -40,9 +54,8 @@ def _race(
 
 
 def _mean_wait(kendall: str, load: float, digits: int) -> float:
-    # Runs at other digits have used the first nudges.
     calls = [
-        lambda repeat: evaluate(mean_wait(kendall, nudged(load, repeat and repeat + 100 * digits // 12)), digits),
+        lambda repeat: evaluate(mean_wait(kendall, nudged(load, repeat)), digits),
         lambda repeat: peer_mean_wait(kendall, nudged(load, repeat)),
     ]
     truth = evaluate(mean_wait(kendall, load), TRUE_DIGITS)
@@ -67,7 +80,7 @@ def _distribution(digits: int | None) -> None:
 def _simulation() -> None:
     calls = [
         lambda repeat: simulate(
-            MG1(nudged(0.8, repeat), Erlang(3, mean=1)).waiting_time, CUSTOMERS, seed=repeat
+            MG1(nudged(0.8, repeat), Erlang(3, mean=1)).waiting_time, CUSTOMERS, seed=repeat, max_size=CUSTOMERS
         ).mean(),
         lambda repeat: peer_simulated_wait(nudged(0.8, repeat), CUSTOMERS, repeat),
     ]

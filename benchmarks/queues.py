@@ -13,7 +13,10 @@ from line_solver.lib.thirdparty.butools.ph import CdfFromPH
 from most_queue.random.map_ph import MAPParams, PHParams
 from most_queue.theory.matrix.map_phc import MapPhCCalc
 
-from symqueue import Deterministic, Distribution, Erlang, Exponential, GIGs
+from symqueue import Deterministic, Distribution, Erlang, Exponential, GIGs, PhaseType
+
+# With mean 1, by where they start and how they move: hyperexponential with balanced means, and Coxian.
+_TWO_PHASES = {"H2": ([0.25, 0.75], [[-0.5, 0], [0, -1.5]]), "C2": ([1, 0], [[-2, 1], [0, -1]])}
 
 
 def mean_wait(kendall: str, load: float) -> sp.Expr:
@@ -21,6 +24,9 @@ def mean_wait(kendall: str, load: float) -> sp.Expr:
     arrival, service, servers = kendall.split("/")
 
     def law(letters: str, mean: Fraction) -> Distribution:
+        if letters in _TWO_PHASES:
+            initial, generator = _TWO_PHASES[letters]
+            return PhaseType(initial, [[Fraction(rate) / mean for rate in row] for row in generator])
         if letters.startswith("E"):
             return Erlang(int(letters[1:]), mean=mean)
         return Exponential(mean=mean) if letters == "M" else Deterministic(mean)
@@ -30,7 +36,7 @@ def mean_wait(kendall: str, load: float) -> sp.Expr:
 
 
 def peer_name(kendall: str) -> str:
-    return "most-queue" if kendall.startswith("E") else "line-solver"
+    return "line-solver" if "D" in kendall else "most-queue"
 
 
 def peer_mean_wait(kendall: str, load: float) -> float:
@@ -39,16 +45,16 @@ def peer_mean_wait(kendall: str, load: float) -> float:
     if "D" in (arrival, service):
         solver = qsys.qsys_mdc_crommelin if service == "D" else qsys.qsys_dmc
         return solver(servers * load, 1.0, servers)["mean_waiting_time"]
-    initial, generator = _erlang(int(arrival[1:]), 1 / (servers * load))
+    initial, generator = _phases(arrival, 1 / (servers * load))
     calculation = MapPhCCalc(n=servers)
     calculation.set_sources(MAPParams(generator, np.outer(-generator.sum(1), initial)))
-    calculation.set_servers(PHParams(*_erlang(int(service[1:]), 1)))
+    calculation.set_servers(PHParams(*_phases(service, 1)))
     return calculation.get_w()[0]
 
 
 def peer_wait_cdf(load: float, points: np.ndarray) -> np.ndarray:
     """M/E10/1, whose wait is phase-type."""
-    generator, start = _erlang(10, 1)[1], np.full((1, 10), load / 10)
+    generator, start = _phases("E10", 1)[1], np.full((1, 10), load / 10)
     return CdfFromPH(np.matrix(start), np.matrix(generator + np.outer(-generator.sum(1), start)), points)
 
 
@@ -65,5 +71,9 @@ def peer_simulated_wait(load: float, customers: int, seed: int) -> float:
     return float(np.mean([record.waiting_time for record in simulation.get_all_records()]))
 
 
-def _erlang(stages: int, mean: float) -> tuple[np.ndarray, np.ndarray]:
+def _phases(letters: str, mean: float) -> tuple[np.ndarray, np.ndarray]:
+    if letters in _TWO_PHASES:
+        initial, generator = _TWO_PHASES[letters]
+        return np.array(initial, dtype=float), np.array(generator) / mean
+    stages = int(letters[1:])
     return np.eye(stages)[0], (np.eye(stages, k=1) - np.eye(stages)) * stages / mean
