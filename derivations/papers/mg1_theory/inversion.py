@@ -10,6 +10,8 @@ from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.laws.measures import Lst
 from symqueue.symbolic.transforms.series import series_of
 
+_ROOT = sp.Dummy("r")  # one for all sums, or the order in which they print changes from run to run
+
 
 def in_terms_of_renewal(transform: sp.Expr, time: sp.Symbol, of_renewal: sp.Expr) -> sp.Expr:
     """The function as a polynomial, plus multiples of H', of H and of its repeated integrals.
@@ -65,9 +67,8 @@ def inverse(transform: sp.Expr, time: sp.Symbol) -> sp.Expr:
 def _over_roots(polynomial: sp.Expr, weight: sp.Expr, time: sp.Symbol) -> sp.Expr:
     if sp.degree(polynomial, theta) == 2:
         return sp.Add(*(normal(weight.subs(theta, root)) * sp.exp(root * time) for root in roots(polynomial)))
-    root = sp.Dummy("r")
-    residue = sp.Lambda(root, (weight * sp.exp(theta * time)).xreplace({theta: root}))
-    return sp.RootSum(sp.Poly(polynomial.xreplace({theta: root}), root), residue, auto=False)
+    residue = sp.Lambda(_ROOT, (weight * sp.exp(theta * time)).xreplace({theta: _ROOT}))
+    return sp.RootSum(sp.Poly(polynomial.xreplace({theta: _ROOT}), _ROOT), residue, auto=False)
 
 
 def roots(polynomial: sp.Expr) -> list[sp.Expr]:
