@@ -1,6 +1,7 @@
 """Stop Python code after a while, in any thread and on any platform (signals reach only the main thread, on Unix)."""
 
 import ctypes
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -8,10 +9,13 @@ from typing import TypeVar
 
 Value = TypeVar("Value")
 
+WATCHER = "symqueue time limit"
 _SECONDS_BETWEEN_LOOKS = 0.02
 _SECONDS_BETWEEN_INTERRUPTS = 0.25  # again and again, in case a bare `except` swallows one
 
 _of_this_thread = threading.local()
+if hasattr(os, "register_at_fork"):  # a watcher does not survive a fork
+    os.register_at_fork(after_in_child=lambda: vars(_of_this_thread).clear())
 
 
 class OutOfTime(BaseException):
@@ -25,7 +29,7 @@ class _Watch:
         self.deadlines: list[float] = []
         self.is_over = False
         self._worker, self._lock = ctypes.c_ulong(threading.get_ident()), threading.Lock()
-        threading.Thread(target=self._interrupt, daemon=True).start()
+        threading.Thread(target=self._interrupt, name=WATCHER, daemon=True).start()
 
     def _interrupt(self) -> None:
         earliest = 0.0

@@ -1,11 +1,16 @@
 """Judge everything in a derivation."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from symqueue.derivations.checking.check import CheckResult
 from symqueue.derivations.claims.cells import CellResult
 from symqueue.derivations.claims.claim import Claim, ClaimResult, Premise, Remark
 from symqueue.derivations.claims.derivation import Derivation, PrintedTable
+
+Findings = list[dict[str, Any]]
+"""The fields of a claim's result, or of each cell's, without the claim or cell. So they can pass between processes."""
 
 
 @dataclass(frozen=True)
@@ -82,13 +87,32 @@ class Verification:
         return all(claim.ok for claim in self.claims) and all(cell.ok for cell in self.cells)
 
 
-def verify_derivation(derivation: Derivation, progress: Callable[[str], None] = lambda _: None) -> Verification:
-    """`progress` hears the id of each claim or table before it is judged."""
+def verify_derivation(derivation: Derivation) -> Verification:
+    return verification_of(derivation, [findings_on(part) for part in parts_of(derivation)])
+
+
+def parts_of(derivation: Derivation) -> list[Claim | PrintedTable]:
+    """All that is judged. Each part can be judged alone."""
+    return [*derivation.claims, *derivation.tables]
+
+
+def findings_on(part: Claim | PrintedTable) -> Findings:
+    if isinstance(part, Claim):
+        return [_without(part.check().result, "_statement")]
+    return [_without(cell.check(), "cell") for cell in part.cells]
+
+
+def verification_of(derivation: Derivation, findings: Sequence[Findings]) -> Verification:
+    """From the findings on each of its parts, in their order."""
     claims, tables = [], []
-    for claim in derivation.claims:
-        progress(claim.id)
-        claims.append(claim.check())
-    for table in derivation.tables:
-        progress(table.id)
-        tables.append(TableResult(table, tuple(cell.check() for cell in table.cells)))
+    for part, found in zip(parts_of(derivation), findings, strict=True):
+        if isinstance(part, Claim):
+            claims.append(ClaimResult(part, CheckResult(_statement=part.statement, **found[0])))
+        else:
+            cells = (CellResult(cell, **fields) for cell, fields in zip(part.cells, found, strict=True))
+            tables.append(TableResult(part, tuple(cells)))
     return Verification(derivation, tuple(claims), tuple(tables))
+
+
+def _without(result: CheckResult | CellResult, subject: str) -> dict[str, Any]:
+    return {name: value for name, value in vars(result).items() if name != subject}

@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status. An error becomes one line on standard error."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # Greek letters must not crash a legacy console
+            # A file or pipe gets UTF-8, whatever the code page. A legacy terminal gets escapes for what it lacks.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     longest_integer = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # the parser has its own limit
     try:

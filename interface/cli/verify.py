@@ -22,7 +22,10 @@ _TEXT_SUFFIXES = ("", ".txt", ".text", ".log", ".out")
 @click.argument("sources", nargs=-1, metavar="[PAPER | FILE.py]...")
 @output_options(_FORMATS)
 @click.option("--steps", is_flag=True, help="In text, show each step with its working, and each table cell.")
-def verify_command(sources: tuple[str, ...], style: str | None, output: str | None, steps: bool) -> Status:
+@click.option("--jobs", type=int, metavar="N", help="Share the work among N processes. By default: one for each core.")
+def verify_command(
+    sources: tuple[str, ...], style: str | None, output: str | None, steps: bool, jobs: int | None
+) -> Status:
     """Derive the papers' formulas afresh, and hold their printed tables against exact values.
 
     A FILE.py of your own is run, and must have a function derive() or Derivation objects at module level.
@@ -33,7 +36,7 @@ def verify_command(sources: tuple[str, ...], style: str | None, output: str | No
     from symqueue.reports.user_file import running
 
     with running(files):
-        report = verify(*_chosen(sources, files))
+        report = verify(*_chosen(sources, files), jobs=jobs)
         text = report.text(steps=steps) if destination.style == "text" else getattr(report, destination.style)()
     destination.write(text)
     return Status.FINE if report.ok else Status.FAILED if report._has_failed else Status.UNDECIDED

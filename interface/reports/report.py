@@ -1,15 +1,17 @@
 """The outcome of verifying some derivations."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from symqueue.derivations.claims.derivation import Derivation
-from symqueue.derivations.claims.verification import Verification, verify_derivation
-from symqueue.derivations.papers import PAPERS, known_paper, paper
+from symqueue.derivations.claims.verification import Verification
+from symqueue.derivations.papers import PAPERS, known_paper
+from symqueue.processes import MAX_JOBS, usable_cores
 from symqueue.reports.data import report_data
+from symqueue.reports.sharing import verified
 from symqueue.reports.text import problems, report_text
-from symqueue.symbolic.core.errors import InputError, SymqueueError
-from symqueue.writing.progress import progress
+from symqueue.symbolic.core.errors import InputError
+from symqueue.symbolic.core.exact import whole
 
 
 class Report:
@@ -65,10 +67,10 @@ class Report:
         return notebook_markdown(self._verifications)
 
 
-def verify(*derivations: str | Derivation | Sequence[str | Derivation]) -> Report:
+def verify(*derivations: str | Derivation | Sequence[str | Derivation], jobs: int | None = None) -> Report:
     """Judge every claim and printed cell of these papers (by name) or derivations; by default, of all the papers.
 
-    They may also come as a list.
+    They may also come as a list. The work is shared among `jobs` processes, by default one for each core.
     """
     given = [
         item
@@ -78,21 +80,5 @@ def verify(*derivations: str | Derivation | Sequence[str | Derivation]) -> Repor
     if not given:
         raise InputError("verify got an empty list, so there is nothing to verify")
     chosen = [item if isinstance(item, Derivation) else known_paper(item) for item in given]
-    with progress() as advance:
-        built = (paper(item) if isinstance(item, str) else item for item in dict.fromkeys(chosen))
-        return Report(_verified(derivation, advance) for derivation in built)
-
-
-def _verified(derivation: Derivation, advance: Callable[[str], None]) -> Verification:
-    """An error names the claim or table that it came from."""
-    reached = [derivation.id]
-
-    def note(name: str) -> None:
-        reached.append(name)
-        advance(name)
-
-    try:
-        return verify_derivation(derivation, note)
-    except SymqueueError as error:
-        error.args = (f"{reached[-1]}: {error}",)
-        raise
+    count = min(usable_cores(), MAX_JOBS) if jobs is None else whole(jobs, "jobs", 1, MAX_JOBS)
+    return Report(verified(list(dict.fromkeys(chosen)), count))

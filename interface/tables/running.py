@@ -1,25 +1,20 @@
 """Do the same work at many points: here, in new processes, or on the user's executor."""
 
-import os
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeVar
+import pickle
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor
+from itertools import chain
+from typing import Any, TypeVar
 
+from symqueue.processes import MAX_JOBS, finishing, holds_users_code, processes
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import whole
 from symqueue.tables.failures import Failure
 from symqueue.writing.progress import progress
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-MAX_JOBS = 256
 _MOST_BATCHES = 512
 
 
@@ -40,7 +35,7 @@ class Runner:
         if self._executor is not None:
             answers = _spread(self._executor, work, items, order, cancels=True)
         elif self._jobs > 1 and len(items) > 1:
-            with _processes(min(self._jobs, len(items)), work) as pool:
+            with processes(min(self._jobs, len(items)), for_users_code=_is_users(work)) as pool:
                 answers = _spread(pool, work, items, order, cancels=False)
         else:
             answers = {}
@@ -56,7 +51,7 @@ def _batch(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer
 
 
 def _spread(
-    executor: "Executor",
+    executor: Executor,
     work: Callable[[Item], Answer | Failure],
     items: Sequence[Item],
     order: Sequence[int],
@@ -64,8 +59,6 @@ def _spread(
     cancels: bool,
 ) -> dict[int, Answer | Failure]:
     """With `cancels`, an interruption withdraws what has not begun. Our own pool is stopped whole instead."""
-    from concurrent.futures import BrokenExecutor, as_completed
-
     size = -(-len(order) // _MOST_BATCHES)
     answers: dict[int, Answer | Failure] = {}
     batches = {}
@@ -78,7 +71,7 @@ def _spread(
                 answers |= dict.fromkeys(positions, _lost(error))
         # The bar has a thread, so it starts only after the workers are forked.
         with progress(len(items)) as advance:
-            for future in as_completed(batches):
+            for future in chain.from_iterable(finishing(batches)):
                 try:
                     answers |= zip(batches[future], future.result(), strict=True)
                 except Exception as error:
@@ -96,38 +89,10 @@ def _lost(error: BaseException) -> Failure:
     return Failure(f"its worker gave no answer ({type(error).__name__}: {shown(error, 120)})")
 
 
-@contextmanager
-def _processes(count: int, work: Callable[..., Any]) -> Iterator["Executor"]:
-    import pickle
-    from concurrent.futures import ProcessPoolExecutor
-
+def _is_users(work: Callable[..., Any]) -> bool:
     try:
-        pickle.dumps(work)
+        return holds_users_code(work)
     except (pickle.PicklingError, AttributeError, TypeError):
         raise InputError(
             "with jobs, a function must be defined at the top level of a module; or give the expression as text"
         ) from None
-    most = 61 if sys.platform == "win32" else count  # all that Windows can wait for
-    pool: Any = ProcessPoolExecutor(min(count, most), initializer=_start, initargs=(sys.get_int_max_str_digits(),))
-    try:
-        yield pool
-    except BaseException:
-        # Before Python 3.14 a pool has no public way to stop work that has begun.
-        for process in list(pool._processes.values()):
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown()
-
-
-def _start(longest_integer: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
-    import multiprocessing
-
-    def end_with(parent: Any) -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    sys.set_int_max_str_digits(longest_integer)
-    threading.Thread(target=end_with, args=(multiprocessing.parent_process(),), daemon=True).start()

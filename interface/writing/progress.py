@@ -1,15 +1,20 @@
-"""Progress on standard error, shown only on a terminal."""
+"""Progress on standard error, shown only on a terminal or in a notebook."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
+
+from symqueue.numeric.evaluator.progress import long_work
 
 
 @contextmanager
 def progress(total: int | None = None) -> Iterator[Callable[[str], None]]:
     """Yields a function to call at each step, with a few words on what is being done."""
-    if not sys.stderr.isatty():
-        yield lambda _: None
+    if sys.stderr is None or not sys.stderr.isatty():
+        steps, of_total = count(1), f" of {total}" if total else ""
+        with long_work("symqueue") as say:
+            yield lambda words: say(f"{next(steps)}{of_total} {words}")
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn

@@ -4,6 +4,7 @@ FLINT has one precision for the whole process. `working` therefore holds a lock 
 turns, and puts it back whatever happens.
 """
 
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from symqueue.symbolic.core.exact import whole
 
 MAX_DIGITS = 10_000
 GUARD_BITS = 32
+_SECONDS_OF_ONE_WAIT = 0.02
 
 Value = TypeVar("Value")
 
@@ -29,6 +31,8 @@ class Attempt:
 
     must_prove: bool
     estimates: list[str]
+    before: tuple[int, int, int]
+    """FLINT's precision and series length, and mpmath's precision, as it found them."""
 
 
 _lock = threading.RLock()
@@ -52,20 +56,44 @@ def goal_bits() -> int:
 @contextmanager
 def working(bits: int, *, must_prove: bool = False) -> Iterator[Attempt]:
     """Work at this precision. The attempt that it yields lists what was only estimated within it."""
-    with _lock:
-        depth, saved = len(_attempts), (ctx.prec, ctx.cap, mpmath.mp.prec)
-        attempt = Attempt(must_prove or (depth > 0 and _attempts[-1].must_prove), [])
+    lock, acquired = _lock, [False]
+    try:
+        # Neither a time limit nor, on Windows, Ctrl-C can end one long wait, so there are many short ones.
+        # Acquiring and recording it are a single call, so that no interrupt falls between them.
+        while not acquired[-1]:
+            acquired.extend(map(lock.acquire, (True,), (_SECONDS_OF_ONE_WAIT,)))
+        depth, must_prove = len(_attempts), must_prove or proof_is_required()
+        attempt = Attempt(must_prove, [], (ctx.prec, ctx.cap, mpmath.mp.prec))
         try:
             _attempts.append(attempt)
             ctx.prec = bits
             yield attempt
         finally:
-            ctx.prec, ctx.cap = saved[:2]
-            if mpmath.mp.prec != saved[2]:
-                mpmath.mp.prec = saved[2]
             del _attempts[depth:]
+            ctx.prec, ctx.cap, outer_bits = attempt.before
+            if mpmath.mp.prec != outer_bits:
+                mpmath.mp.prec = outer_bits
             if depth:
                 _attempts[-1].estimates.extend(attempt.estimates)
+    finally:
+        if acquired[-1]:
+            lock.release()
+
+
+def _after_fork() -> None:
+    """Only the forking thread lives on in the child. If another was at work, undo what that had begun."""
+    global _lock
+    if _lock.acquire(blocking=False):
+        _lock.release()
+        return
+    _lock = threading.RLock()
+    if _attempts:
+        ctx.prec, ctx.cap, mpmath.mp.prec = _attempts[0].before
+        _attempts.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def proof_is_required() -> bool:
