@@ -99,7 +99,7 @@ def simulate(
     `size` is the number of observations. A measure whose interval needs more gets a longer run, of up to `max_size`:
     by default 32 times `size`. The same `seed` gives the same result.
     """
-    if hasattr(subject, "cdf"):  # such as a frozen law of SciPy's
+    if hasattr(subject, "cdf") and not isinstance(subject, Parametric):  # such as a frozen law of SciPy's
         subject = as_law(subject, "the subject")
     if not isinstance(subject, Parametric):
         example = "simulate(q.waiting_time).mean()"
@@ -113,11 +113,13 @@ def simulate(
     if max_size is None:
         max_size = min(_MOST_GROWTH * size, MAX_SAMPLE_SIZE)
     run = Run(size, whole(seed, "seed"), float(level), whole(max_size, "max_size", size, MAX_SAMPLE_SIZE))
-    return _sample(subject, run) if isinstance(subject, Distribution) else SimulatedModel(subject, run)
+    return _simulated(subject, run)
 
 
-def _sample(law: Distribution, run: Run) -> Sample:
-    runs = _Runs(law, run)
+def _simulated(subject: Any, run: Run) -> "Sample | SimulatedModel":
+    if not hasattr(subject, "cdf"):  # a quantity that can be negative has it too, and is no `Distribution`
+        return SimulatedModel(subject, run)
+    runs = _Runs(subject, run)
     return Sample(runs.values(run), run.confidence, runs)
 
 
@@ -157,7 +159,7 @@ class _Runs:
 
     @property
     def is_constant(self) -> bool:
-        return len(Structure(self._law).atoms or ()) == 1
+        return isinstance(self._law, Distribution) and len(Structure(self._law).atoms or ()) == 1
 
     def has_transform(self, name: str, point: sp.Expr) -> bool:
         try:
@@ -183,7 +185,7 @@ class SimulatedModel:
 
     def __init__(self, model: Parametric, run: Run) -> None:
         self.model, self._run = model, run
-        self._samples: dict[Distribution, Sample] = {}
+        self._samples: dict[Parametric, Sample | SimulatedModel] = {}
 
     def __repr__(self) -> str:
         return f"simulate({self.model}, size={self._run.size}, seed={self._run.seed})"
@@ -209,9 +211,10 @@ class SimulatedModel:
 
         return announced(_long_enough(from_run, self._run, self.model, power))
 
-    def _sample(self, name: str, law: Any) -> Sample:
-        if not isinstance(law, Distribution):
+    def _sample(self, name: str, law: Any) -> "Sample | SimulatedModel":
+        """Of a random quantity, or of a part of the model, such as one class of customers."""
+        if not isinstance(law, Parametric):
             raise NoMethodError(f"{name} of {type(self.model).__name__} is nothing that a simulation observes")
         if law not in self._samples:
-            self._samples[law] = _sample(law, self._run)
+            self._samples[law] = _simulated(law, self._run)
         return self._samples[law]

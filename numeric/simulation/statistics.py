@@ -206,8 +206,8 @@ class Sample:
                 # What did not occur is rare, but where the measure is unbounded it may be of any size.
                 unseen = _unseen_share(values.size, self._confidence) * _SUPPOSED_CLUSTER
                 upper = math.inf if power else estimate.value + unseen
-                estimate = replace(estimate, lower=estimate.value * (1 - unseen), upper=upper)
-            return estimate if is_signed else replace(estimate, lower=max(estimate.lower, 0.0))
+                estimate = replace(estimate, lower=estimate.value - abs(estimate.value) * unseen, upper=upper)
+            return estimate if is_signed or values.min() < 0 else replace(estimate, lower=max(estimate.lower, 0.0))
 
         return self._estimate(estimator, power)
 
@@ -241,7 +241,9 @@ class Sample:
         rank = max(math.ceil(level * values.size) - 1, 0)
         low = bisect_left(ordered, True, 0, rank, key=lambda x: share(values <= x).upper >= level)
         high = bisect_left(ordered, True, rank, key=lambda x: share(values <= x).lower >= level)
-        lower = 0.0 if share(values < ordered[low]).upper >= level and low == 0 else float(ordered[low])
+        lower = float(ordered[low])
+        if low == 0 and share(values < lower).upper >= level:
+            lower = 0.0 if lower >= 0 else -math.inf
         upper = float(ordered[high]) if high < values.size else math.inf
         estimate = replace(share(values <= ordered[rank]), value=float(ordered[rank]), lower=lower, upper=upper)
         if upper < math.inf:

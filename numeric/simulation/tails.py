@@ -16,7 +16,7 @@ from symqueue.symbolic.transforms import Equilibrium
 from symqueue.symbolic.transforms.time import Time
 
 # A model gives one of these for each cycle, or for each fresh start.
-_ONCE_A_CYCLE = ("overshoot", "busy_period", "idle_period", "vacations_taken", "idle_arrivals")
+_ONCE_A_CYCLE = ("overshoot", "busy_period", "idle_period", "vacations_taken", "idle_arrivals", "at", "time_until")
 
 
 def is_independent(subject: sp.Basic) -> bool:

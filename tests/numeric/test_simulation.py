@@ -17,6 +17,7 @@ from symqueue import (
     ImpatientQueue,
     Lognormal,
     Lomax,
+    PriorityQueue,
     Sample,
     SymqueueError,
     simulate,
@@ -118,6 +119,17 @@ def test_a_heavy_tail_that_does_no_harm_is_not_reported():
     assert simulate(Lomax(0.5), 2000).quantile(0.5).upper < 4
     assert simulate(GIGs(Lomax(1.5), Exponential(2)).waiting_time, 20_000).mean().upper < math.inf
     assert simulate(GIGs(Exponential(3), Lomax(3.5, 2.5), 6).waiting_time, 10_000).mean().upper < math.inf
+
+
+def test_values_may_be_negative():
+    sample = Sample(np.random.default_rng(0).normal(-1, 1, 5000), 0.99)
+    assert -1 in sample.mean() and -1 in sample.quantile(0.5) and sample.quantile(1e-5).lower == -math.inf
+
+
+def test_a_part_of_a_model_is_simulated_as_if_it_were_given():
+    queue = PriorityQueue([0.2, 0.3], [Exponential(1), Exponential(1)])
+    part, alone = simulate(queue, 2000).of_class(2), simulate(queue.of_class(2), 2000)
+    assert part.waiting_time.mean() == alone.waiting_time.mean()
 
 
 @pytest.mark.filterwarnings("error")
