@@ -29,7 +29,10 @@ def usable_cores() -> int:
 
 def can_fork() -> bool:
     """Whether workers can be copies of this process. A copy would wait for ever for a lock that a thread holds."""
-    return _start_method() == "fork" and sum(thread.name != WATCHER for thread in threading.enumerate()) == 1
+    for thread in threading.enumerate():
+        if thread.name == WATCHER:  # it lingers for a moment after its time limit
+            thread.join(_SECONDS_BETWEEN_LOOKS)
+    return _start_method() == "fork" and threading.active_count() == 1
 
 
 def _start_method() -> str:
@@ -60,7 +63,7 @@ def processes(
     Users' code gets the usual kind of process, as only a fork knows the functions of a notebook.
     """
     method = _start_method()
-    if method == "fork" and not for_users_code and not can_fork():
+    if method == "fork" and not can_fork() and not for_users_code:
         method = "spawn"
     pool = (ProcessPoolExecutor if for_users_code or method == "fork" else _PoolWithoutScript)(
         min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count,

@@ -24,8 +24,8 @@ _WORKERS_PER_DERIVATION = 3  # more would only repeat the deriving
 _FEWEST_PARTS_TO_SHARE = 20
 
 Source = str | Derivation
-Judged = dict[tuple[int, int], Findings]
-"""By the positions of a derivation and of its part."""
+Judged = dict[tuple[int, int, str], Findings]
+"""By the positions of a derivation and of its part, and by the part's id, lest a worker has derived something else."""
 
 
 class _Board:
@@ -63,7 +63,7 @@ def verified(sources: Sequence[Source], jobs: int) -> list[Verification]:
 
             def show(words: str) -> None:
                 nonlocal shown
-                while shown < board.taken:
+                while shown < min(board.taken, total):
                     shown += 1
                     advance(words)
 
@@ -71,7 +71,7 @@ def verified(sources: Sequence[Source], jobs: int) -> list[Verification]:
                 part = parts[position][index]
                 show(part.id)
                 try:
-                    judged[position, index] = findings_on(part)
+                    judged[position, index, part.id] = findings_on(part)
                 except SymqueueError as error:
                     error.args = (f"{part.id}: {error}",)
                     raise
@@ -80,16 +80,17 @@ def verified(sources: Sequence[Source], jobs: int) -> list[Verification]:
                 for index in board.take(position, len(own)):
                     judge(position, index)
             for done in finishing(shares):
+                show("")
                 for share in done:
                     judged |= {} if share.exception() else share.result()
                 if len(judged) == total:  # a worker may still be deriving a paper of which nothing is left
                     break
             for position, own in enumerate(parts):
-                for index in range(len(own)):
-                    if (position, index) not in judged:
+                for index, part in enumerate(own):
+                    if (position, index, part.id) not in judged:
                         judge(position, index)
     return [
-        verification_of(derivation, [judged[position, index] for index in range(len(parts[position]))])
+        verification_of(derivation, [judged[position, index, part.id] for index, part in enumerate(parts[position])])
         for position, derivation in enumerate(derivations)
     ]
 
@@ -132,5 +133,5 @@ def _share(position: int) -> Judged:
     parts = parts_of(paper(source) if isinstance(source, str) else source)
     for index in board.take(position, len(parts)):
         with suppress(Exception, SystemExit):
-            judged[position, index] = findings_on(parts[index])
+            judged[position, index, parts[index].id] = findings_on(parts[index])
     return judged

@@ -62,8 +62,8 @@ def test_verify_sets_the_exit_status(run, monkeypatch, stated, status, verdict):
 
     derivation = Derivation("kimura")
     derivation.claim("1", "a step", sp.Symbol("x"), sp.sympify(stated))
-    monkeypatch.setattr("symqueue.reports.report.paper", lambda name: derivation)
-    code, output, _ = run("verify", "kimura", "--format", "json")
+    monkeypatch.setattr("symqueue.reports.sharing.paper", lambda name: derivation)
+    code, output, _ = run("verify", "--jobs", 1, "kimura", "--format", "json")
     assert (code, json.loads(output)["papers"][0]["claims"][0]["verdict"]) == (status, verdict)
 
 

@@ -121,6 +121,7 @@ def test_a_heavy_tail_that_does_no_harm_is_not_reported():
     assert simulate(GIGs(Exponential(3), Lomax(3.5, 2.5), 6).waiting_time, 10_000).mean().upper < math.inf
 
 
+@pytest.mark.filterwarnings("ignore:simulate")
 def test_values_may_be_negative():
     sample = Sample(np.random.default_rng(0).normal(-1, 1, 5000), 0.99)
     assert -1 in sample.mean() and -1 in sample.quantile(0.5) and sample.quantile(1e-5).lower == -math.inf
