@@ -26,6 +26,8 @@ class Chain:
 
     size: int
     entries: Mapping[tuple[int, int], Real]
+    known_exits: Sequence[Real] | None = None
+    """-A 1, for a caller who knows that some of it is exactly 0, which a sum of balls cannot show."""
     _last_exponential: dict[tuple[fmpq, int], arb_mat] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
@@ -44,6 +46,8 @@ class Chain:
     @cached_property
     def exits(self) -> list[Real]:
         """-A 1."""
+        if self.known_exits is not None:
+            return list(self.known_exits)
         rates = [fmpq(0)] * self.size
         for (i, _), entry in self.entries.items():
             rates[i] -= entry

@@ -70,8 +70,8 @@ def _sojourn(time: SojournTime) -> Representation | None:
     entries = {**wait.entries, **{(wait.size + i, wait.size + j): rate for (i, j), rate in service.entries.items()}}
     for (i, rate), (j, chance) in product(enumerate(wait.exits), enumerate(initial)):
         entries[i, wait.size + j] = rate * chance
-    at_once = 1 - sum(delayed)
-    return [*delayed, *(at_once * chance for chance in initial)], Chain(wait.size + service.size, entries)
+    at_once, exits = 1 - sum(delayed), [fmpq(0)] * wait.size + service.exits
+    return [*delayed, *(at_once * chance for chance in initial)], Chain(len(exits), entries, exits)
 
 
 solve_as_phase_type(WaitingTime, representation=_wait)
@@ -81,7 +81,7 @@ solve_as_phase_type(SojournTime, representation=_sojourn)
 @solves_on(Cdf, Route.PHASES, of=SojournTime)
 def _sojourn_cdf(queue: GIGs, x: Real) -> Number:
     """Ahead of the inversion of the transform."""
-    return 1 - try_solvers(Sf, queue.sojourn_time, x)
+    return fmpq(0) if x == 0 else 1 - try_solvers(Sf, queue.sojourn_time, x)
 
 
 @solves_on(DecayRate, Route.PHASES)

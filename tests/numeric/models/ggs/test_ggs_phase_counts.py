@@ -76,6 +76,13 @@ def test_the_sojourn_time_is_the_wait_and_a_service(assert_digits, measure):
     assert_digits(enclose(measure(general.sojourn_time), 20).midpoint, truth, 20)
 
 
+def test_no_sojourn_is_shorter_than_its_service(assert_digits):
+    queue, x = GIGs(Erlang(3, mean=R(1, 3)), Erlang(2, mean=1), 4), sp.Symbol("x")
+    assert evaluate(queue.sojourn_time.cdf(0)) == evaluate(queue.sojourn_time.pdf(0)) == 0
+    slope = queue.sojourn_time.pdf(x).diff(x).subs(x, 0)
+    assert_digits(evaluate(slope), evaluate(4 * (1 - queue.delay_probability()), 35), 30)
+
+
 def test_against_a_markov_chain_with_room_to_spare(assert_digits):
     """E2/E2/3 by its moves. The chain holds 60 customers, and more would come with a chance below 1e-30."""
     n, stage, late = sp.symbols("n stage late", integer=True)
