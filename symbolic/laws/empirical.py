@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
-from math import isfinite, lcm
+from math import inf, lcm
 from os import PathLike
 from typing import Any, Self
 
@@ -214,7 +214,8 @@ def _data(entries: list[Any]) -> Data:
 
 
 def _ratio(entry: Any, position: int) -> tuple[int, int]:
-    if isinstance(entry, float) and isfinite(entry) and entry >= 0:  # as `exact` does, but far quicker
+    is_numpys = getattr(entry, "shape", None) == () and entry.dtype.kind in "fiu"
+    if (is_numpys or type(entry) in (float, int)) and 0 <= entry < inf:  # as `exact` does, but far quicker
         return Decimal(str(entry)).as_integer_ratio()
     name = f"value {position} of Empirical"
     is_nan = hasattr(entry, "as_integer_ratio") and entry != entry

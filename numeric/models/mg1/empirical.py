@@ -32,6 +32,7 @@ MOST_WORK = 10**9
 """Cells × bits × products."""
 
 _MOST_BITS = 40_000
+_DOUBT_BITS = 10
 _SPARE_BITS = 7  # so that the digits that a refusal names can be had
 
 Table = OnLattice | OffLattice
@@ -91,7 +92,10 @@ def _to_the_bits(goal: int, queue: MG1, horizon: fmpq, order: int, read: Callabl
         elif steps:
             offset = within_reach - fineness(step)
             within_reach = offset + fineness(steps[-1])
-            steps = [finer for finer in steps if within_reach >= goal and offset + fineness(finer) >= goal]
+            if within_reach >= goal:
+                steps = [finer for finer in steps if offset + fineness(finer) >= goal]
+            else:  # the forecast errs on the low side, most of all in heavy traffic
+                steps = steps[2:] if within_reach > goal - _DOUBT_BITS else []
     if has_lattice:
         return on(atoms.step)
     if len(data_of(queue.service).ticks) <= MOST_WRITTEN_OUT:
