@@ -99,6 +99,7 @@ def test_many_values_print_briefly_and_pickle():
     assert law.mean() in simulate(law, 20_000).mean()
 
 
+@pytest.mark.slow
 def test_the_measures_are_those_of_the_finite_law(assert_digits):
     x = sp.Symbol("x", positive=True)
     on_a_value = sp.Rational(str(FEW[0]))

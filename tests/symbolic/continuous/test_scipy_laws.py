@@ -131,3 +131,11 @@ def test_pareto_service():
     assert float(found) == pytest.approx(float(evaluate(by_transform, 10)), rel=1e-9)
     with pytest.raises(InputError, match="too heavy"):
         queue.decay_rate()
+
+
+@pytest.mark.parametrize("gap", [-9000, 0, 1, 2500])
+def test_the_tails_of_a_poisson_law_with_a_huge_mean(gap):
+    frozen, n = stats.poisson(2e6), 2 * 10**6 + gap
+    law = from_scipy(frozen)
+    ours = [float(enclose(tail(n), 15).midpoint) for tail in (law.cdf, law.sf)]
+    assert ours == pytest.approx([frozen.cdf(n), frozen.sf(n)], rel=1e-9, abs=0)

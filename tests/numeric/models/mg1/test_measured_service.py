@@ -78,12 +78,14 @@ def test_unrounded_values_give_the_digits_that_the_refusal_names():
     assert found.midpoint in simulate(wait).cdf(2)
 
 
+@pytest.mark.slow
 def test_a_quantile_of_unrounded_values_brackets_its_probability():
     wait = MG1(0.5, Empirical(TIMES[:2000])).waiting_time
     level = float(evaluate(wait.quantile(0.9), 8))
     assert evaluate(wait.cdf(level * (1 - 1e-7)), 10) < 0.9 < evaluate(wait.cdf(level * (1 + 1e-7)), 10)
 
 
+@pytest.mark.slow
 def test_other_measures_take_rounded_values():
     queue = ImpatientQueue(0.8, Empirical(TIMES.round(1)), 2)
     assert evaluate(queue.loss_probability(), 10) in simulate(queue, 50_000).loss_probability()
