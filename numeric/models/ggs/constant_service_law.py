@@ -4,6 +4,7 @@ Those are the arrivals during one wait, so W*(θ) = Q(1 - θ/λ). And for (k - 1
 P(W <= x) is the probability that they and the arrivals during kD - x number fewer than ks.
 """
 
+from functools import partial
 from math import factorial, prod
 from typing import TypeAlias
 
@@ -12,16 +13,22 @@ from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, ctx, fmp
 from symqueue.numeric.evaluator.balls import Number, Real, Undecided, floor
 from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.models.ggs.constant_service import ROUTES, roots, stage_time
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import PrecisionError
-from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf
+from symqueue.symbolic.core.measure import Measure
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Sf
 from symqueue.symbolic.models.ggs import GIGs
-from symqueue.symbolic.models.ggs.model import traffic_of
+from symqueue.symbolic.models.ggs.model import phases_of, traffic_of
 from symqueue.symbolic.models.ggs.routes import stages_of
+from symqueue.symbolic.models.ggs.sojourn_time import SojournTime
 
 MAX_TERMS = 2000
+
+_FEW_STAGES = 12
+_MANY_TERMS = 1000
 
 Series: TypeAlias = arb_series | acb_series
 
@@ -76,8 +83,16 @@ def _over(numerator: Series, denominator: Series) -> Series:
     return numerator / denominator
 
 
+def is_far_out(queue: GIGs, x: Real) -> bool:
+    """Whether to invert the transform instead, as for other phase-type arrivals. Few stages keep that short."""
+    stages, services = stages_of(queue), x / real_of(traffic_of(queue).mean_service)
+    return stages <= _FEW_STAGES and services * int(stages) > _MANY_TERMS and bool(phases_of(queue))
+
+
 def _distribution(queue: GIGs, x: Real, order: int) -> arb:
     """P(W <= x), or its derivative of that order from the right."""
+    if is_far_out(queue, x):
+        return NotImplemented
     services = x / real_of(traffic_of(queue).mean_service)
     k = int(services.unique_fmpz() or 0) if isinstance(services, arb) else 0
     if order < k * int(stages_of(queue)):
@@ -109,3 +124,11 @@ def _cdf(queue: GIGs, x: Real) -> arb:
 @solves_on(Pdf, *ROUTES)
 def _pdf(queue: GIGs, x: Real, order: Real) -> arb:
     return _distribution(queue, x, order_of(order) + 1)
+
+
+def _after_the_service(node: type[Measure], queue: GIGs, x: Real, *order: Real) -> Number:
+    return law_value(node, queue.waiting_time, x - real_of(traffic_of(queue).mean_service), *map(order_of, order))
+
+
+for _node in (Cdf, Sf, Pdf):
+    solves_on(_node, *ROUTES, of=SojournTime)(partial(_after_the_service, _node))

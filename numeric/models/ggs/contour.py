@@ -28,7 +28,7 @@ from symqueue.numeric.transforms.sizes import INFINITE, ROUGH_BITS
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.models.ggs.model import traffic_of
 
-_MOST_OCTAVES_TO_0 = 24
+_MOST_OCTAVES_TO_0 = 40
 _MOST_MOMENTS = 60
 
 
@@ -88,6 +88,8 @@ def rule_for(step: Increment, kernel: Kernel, bits: int) -> Rule:
     shift = scale if is_light else fmpq(0)
     if not kernel.left > -shift or (is_light and not _size_at(step, shift) < 1):
         raise NoExpansion("its transform is computed only to the right of a line on which it converges")
+    if not step.bound(acb(-shift, scale), arb(scale) / 1024).is_finite():
+        raise NoExpansion("the transforms of its laws have no bound beside the imaginary axis")
     if is_light:
         path.tolerance *= _size_at(step, shift).upper()
     rays = [] if step.lattice else rays_of(path, shift, arb(4 * scale).upper())

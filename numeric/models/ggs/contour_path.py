@@ -18,7 +18,7 @@ from symqueue.symbolic.models.ggs.model import traffic_of
 MOST_OCTAVES = 400
 
 _MOST_SAMPLES = 64
-_MOST_WORK = 40_000_000
+_MOST_WORK = 60_000_000
 
 
 class Kernel(NamedTuple):
@@ -43,6 +43,7 @@ class Path:
         self.nodes: list[tuple[acb, acb]] = []
         self.error, self.budget = arb(0), Budget(_MOST_WORK)
         self.tolerance = arb(2) ** -bits
+        self.budget.spend(4 * bits * self._cost)  # the least that a rule takes, so that a refusal is quick
 
     def add(
         self, start: acb, way: acb, edges: list[float], function: Callable[[acb], acb], bound: Callable[[acb, arb], arb]
@@ -101,9 +102,11 @@ class Path:
                     self.nodes.append((s, value(s, bits) * way * weight / arb.pi()))
 
     @cached_property
-    def _cost(self) -> int:
-        """Of one value of φ, in products of two balls."""
-        return 4 + len(self.step.service.delays) + len(self.step.arrival.delays)
+    def _cost(self) -> float:
+        """Of one value of φ, in about microseconds."""
+        service, arrival, words = self.step.service, self.step.arrival, self.bits / 128
+        quadratures = len(service.quadratures) + len(arrival.quadratures)
+        return (4 + len(service.delays) + len(arrival.delays)) * (1 + words / 2) + 600 * quadratures * words**2
 
     def _bits_at(self, s: acb, bits: int) -> int:
         """Near 0, 1 - φ cancels."""

@@ -18,6 +18,7 @@ MOST_WAVES = 6000
 
 _WAVES_BEFORE_A_SPLIT = 256
 _SECTORS = 4
+_NODES_A_BIT = 30
 
 
 def rays_of(path: Path, shift: fmpq, height: arb) -> list["Ray"]:
@@ -88,6 +89,11 @@ class Ray:
         self.path.error += rest
         way = acb(0, self.height) * acb(0, -self.angle).exp()
         start = acb(-self.shift, self.height)
+        if self.is_split:  # the first node shows what all will cost
+            before = self.path.budget.left
+            self._value(start, self.path.bits)
+            if (before - self.path.budget.left) * _NODES_A_BIT * self.path.bits > before:
+                raise TooMuchWork
         self.path.integrate(start, way, octaves(length, arb(1)), self._value, self._size)
 
     def _size(self, centre: acb, radius: arb, is_quick: bool) -> arb:

@@ -78,7 +78,7 @@ def tilt_for(queue: GIGs, x: Real) -> fmpq:
         return fmpq(0)
     with working(2 * GUARD_BITS + int(horizon_for(x).ceil()).bit_length() // 16 * 16):
         try:
-            rate = decay_rate(queue)
+            rate = arb(real_of(DecayRate(queue)))
         except (SymqueueError, Undecided):
             return fmpq(0)
         return -rate.lower().fmpq() if rate * x > _FALL_WORTH_A_TILT else fmpq(0)

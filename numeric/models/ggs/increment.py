@@ -13,6 +13,7 @@ from flint import acb, arb, fmpq
 from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.program import compiled, real_of
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
+from symqueue.numeric.methods.m_matrices import largest
 from symqueue.numeric.transforms.densities import density_of
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated, Root
@@ -78,6 +79,7 @@ class Side:
     def __init__(self, law: Distribution, count: int) -> None:
         whole = unfolded(Laplace, law).expression ** count
         self._formula = with_kinks(whole)
+        self.quadratures = self._formula.expression.atoms(Integrated)
         self.obstacle: NoExpansion | None = None
         """Why the terms could not be told apart."""
         try:
@@ -103,9 +105,9 @@ class Side:
     @cached_property
     def angle(self) -> float:
         """How far from the imaginary axis a ray may lean."""
-        nodes = self._formula.expression.atoms(Integrated)
         return min(
-            (max(density_of(node.args[0].expr, node.args[1]).angles(), default=0) / 2 for node in nodes), default=0.75
+            (max(density_of(node.args[0].expr, node.args[1]).angles(), default=0) / 2 for node in self.quadratures),
+            default=0.75,
         )
 
     def values(self, s: acb) -> list[acb]:
@@ -128,21 +130,23 @@ class Increment:
         self.delays = [self._offset + a - b for a in self.service.delays for b in self.arrival.delays]
 
     def __call__(self, s: acb) -> acb:
-        mirrored = -s.conjugate()
-        arrival = self.arrival.total(mirrored, self.arrival.values(mirrored)).conjugate()
-        return (-s * real_of(self._offset)).exp() * self.service.total(s, self.service.values(s)) * arrival
+        return self._joined(s, self.service.values(s), self.arrival.values(-s.conjugate()))
 
     def bound(self, centre: acb, radius: arb) -> arb:
         """Of |φ| on a disc; infinite unless φ is analytic there."""
         box = centre + disc(radius)
-        size = (-box * real_of(self._offset)).real.upper().exp()
         try:
-            for side, point in ((self.service, box), (self.arrival, -box.conjugate())):
-                factors = [acb(bound.size) for bound in side.sizes(Asymptotic(point))]
-                size *= side.total(acb(point.real.lower()), factors).real
+            service = [acb(bound.size) for bound in self.service.sizes(Asymptotic(box))]
+            arrival = [acb(bound.size) for bound in self.arrival.sizes(Asymptotic(-box.conjugate()))]
         except Unbounded:
             return INFINITE
-        return size.upper()
+        # The sum of the terms' sizes is convex in Re s.
+        ends = acb(box.real.lower()), acb(box.real.upper())
+        return largest(self._joined(x, service, arrival) for x in ends)
+
+    def _joined(self, s: acb, service: list[acb], arrival: list[acb]) -> acb:
+        gaps = self.arrival.total(-s.conjugate(), arrival).conjugate()
+        return (-s * real_of(self._offset)).exp() * self.service.total(s, service) * gaps
 
     def terms(self, s: acb) -> list[acb]:
         """The factor of each of the `delays`."""

@@ -10,6 +10,7 @@ Both numbers have their generating function in the transforms, and the compariso
 from collections.abc import Callable
 from functools import partial
 from math import comb, factorial
+from typing import NoReturn
 
 import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq, fmpz
@@ -34,6 +35,7 @@ from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Lst, Moment, Pgf, Pmf, Sf
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.counts import NumberFound, NumberInQueue, NumberInSystem
+from symqueue.symbolic.models.ggs.measures import DecayRate
 from symqueue.symbolic.models.ggs.model import traffic_of
 from symqueue.symbolic.models.ggs.routes import Route, stages_of
 from symqueue.symbolic.transforms.transform import Laplace
@@ -60,11 +62,15 @@ class _InStages(Taylor):
         return self.of(Unfolded(written_out(transform))).from_power(0)
 
 
+def _refuse(queue: GIGs, *arguments: Number) -> NoReturn:
+    raise NoExpansion("without a phase-type law, only the mean numbers in the system and in the queue are known")
+
+
 def _rate(queue: GIGs) -> Real:
     if traffic_of(queue).route not in constant_service.ROUTES:
         return chain_of(phases_in(queue))[1].speed
     if stages_of(queue) % queue.servers:
-        raise NoExpansion("the law of its counts needs a phase-type law on one side")
+        _refuse(queue)
     return 1 / constant_service.stage_time(queue)
 
 
@@ -84,14 +90,16 @@ def _series(queue: GIGs, count: type, length: int) -> tuple[Laurent, Laurent, La
     return gaps(first), gaps(gap), time if by_service else Laurent(time.poly, time.length, time.valuation + 1)
 
 
-def _compare(queue: GIGs, count: type, weights: Callable[..., Laurent], rest: Callable[..., arb]) -> arb:
+def _compare(
+    queue: GIGs, count: type, weights: Callable[..., Laurent], rest: Callable[..., arb], least: Real = 0
+) -> arb:
     """Σ weights[m] P(T's count > m), with ever more terms until the `rest` does not matter."""
     is_integrated = any(
         unfolded(Laplace, law).expression.has(Integrated) for law in (queue.interarrival, queue.service)
     )
     most, length = MOST_STAGES_BY_QUADRATURE if is_integrated else MOST_STAGES, 16
     tolerance, spare = arb(2) ** -goal_bits(), 0
-    while length <= most:
+    while length <= most and not least > most:
         with working(ctx.prec + spare):
             first, gap, time = _series(queue, count, length)
             series, tail, tails = weights(first, gap), arb(1), []
@@ -107,7 +115,10 @@ def _compare(queue: GIGs, count: type, weights: Callable[..., Laurent], rest: Ca
             length, spare = 2 * length, 2 * spare
         else:
             return widened(total, left_out)
-    raise PrecisionError(f"this measure of the count needs more than the limit of {most} stages; its mean needs none")
+    raise PrecisionError(
+        f"at this load and size the count needs more than the limit of {most} terms; ask for fewer digits, "
+        "or for the mean number in the system or in the queue, which needs none"
+    )
 
 
 def _tail(count: type, queue: GIGs, x: Real) -> arb:
@@ -147,7 +158,7 @@ def _binomial_moment(count: type, queue: GIGs, k: int) -> Real:
         """The weights are at most C(m + k - 1, k - 1)/(1 - at_once)^k, and with those the `whole` sum is known."""
         return (whole - sum(comb(m + k - 1, m) * tail for m, tail in enumerate(tails))) / (1 - at_once) ** k
 
-    return _compare(queue, count, weights, rest)
+    return _compare(queue, count, weights, rest, goal_bits() * _rate(queue) / real_of(DecayRate(queue)) * fmpq(2, 3))
 
 
 def _moment(count: type, queue: GIGs, order: Real) -> Real:
@@ -165,4 +176,5 @@ def _poisson_pgf(count: type, queue: GIGs, z: Number, order: Real) -> Number:
 for _count in (NumberInSystem, NumberInQueue, NumberFound):
     for _node, _solver in ((Sf, _tail), (Pmf, _mass), (Moment, _moment)):
         solves_on(_node, *_ROUTES, of=_count)(refusing(partial(_solver, _count)))
+        solves_on(_node, Route.GG1, of=_count)(refusing(_refuse))
     solves_on(Pgf, Route.MDS, of=_count)(refusing(partial(_poisson_pgf, _count)))

@@ -6,6 +6,7 @@ In PH/D/s a server takes every s-th arrival, so d and n are raised to the power 
 ones, one for each root of unity.
 """
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from math import factorial
 
@@ -16,6 +17,8 @@ from symqueue.numeric.evaluator.balls import Number, Real, Undecided, as_real
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.models.ggs import constant_service
+from symqueue.numeric.models.ggs.constant_service_law import is_far_out
 from symqueue.numeric.models.ggs.decay import tilt_for
 from symqueue.numeric.models.ggs.ladder import ladder_polynomial, ratio_of
 from symqueue.numeric.models.ggs.routes import solves_on
@@ -160,6 +163,10 @@ def _density(with_service: bool, queue: GIGs, x: Real, order: Real) -> Real:
     return Curve(_time(with_service, queue), order_of(order), tilt_for(queue, x))(x)
 
 
+def _far_out(solver: Callable[..., Real], queue: GIGs, x: Real, *order: Real) -> Real:
+    return solver(False, queue, x, *order) if is_far_out(queue, x) else NotImplemented
+
+
 def _time(with_service: bool, queue: GIGs) -> sp.Expr:
     return wait_transform(queue) * (Laplace(queue.service, VARIABLE) if with_service else 1)
 
@@ -167,4 +174,6 @@ def _time(with_service: bool, queue: GIGs) -> sp.Expr:
 for _law in (WaitingTime, SojournTime):
     solves_on(Sf, *ROUTES, of=_law)(refusing(partial(_tail, _law is SojournTime)))
     solves_on(Pdf, *ROUTES, of=_law)(refusing(partial(_density, _law is SojournTime)))
+solves_on(Sf, *constant_service.ROUTES)(refusing(partial(_far_out, _tail)))
+solves_on(Pdf, *constant_service.ROUTES)(refusing(partial(_far_out, _density)))
 solves_on(Cdf, *ROUTES, of=SojournTime)(refusing(lambda queue, x: 1 - _tail(True, queue, x)))

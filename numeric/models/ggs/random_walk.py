@@ -14,9 +14,10 @@ from math import factorial, isqrt
 
 from flint import acb, acb_mat, acb_poly, acb_series, arb, arb_series, ctx, fmpq
 
-from symqueue.numeric.evaluator.balls import Number, Real, floor, sign, widened
+from symqueue.numeric.evaluator.balls import Number, Real, as_real, floor, sign, widened
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
 from symqueue.numeric.models.ggs.contour import Rule, rough_scale, rule_for
 from symqueue.numeric.models.ggs.contour_path import Kernel
@@ -32,7 +33,6 @@ from symqueue.numeric.transforms.strip import Region
 from symqueue.numeric.transforms.unfolding import unfolded
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Pmf, Sf
-from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.measures import DelayProbability
 from symqueue.symbolic.models.ggs.routes import Route
@@ -50,8 +50,8 @@ def _rule(step: Increment, kernel: Kernel, extra_bits: int = 0) -> Rule:
         return rule_for(step, kernel, goal_bits() + _MARGIN_BITS + extra_bits)
     except TooMuchWork:
         raise PrecisionError(
-            "the contour integral for this queue is past the limit of work: its laws have too many kinks, "
-            "or too fine a lattice; round their values, ask for fewer digits, or simulate"
+            "the contour integral for this queue is past the limit of work, by too many digits, too many kinks and "
+            "atoms, or too fine a lattice; ask for fewer digits, round the laws' values, or simulate"
         ) from None
 
 
@@ -232,14 +232,14 @@ def _mass(queue: GIGs, x: Real) -> Real:
 
 
 def _cdf(with_service: bool, queue: GIGs, x: Real) -> Real:
-    if not increment_of(queue).lattice:
-        return _line(queue, -1, with_service, horizon_for(x))(x)
-    if not with_service:
-        return sum(_on_the_lattice(queue, x))
-    if (atoms := Structure(queue.service).atoms) is None:
-        return NotImplemented
-    rests = ((real_of(p), x - real_of(value)) for value, p in atoms.items())
-    return sum((p * sum(_on_the_lattice(queue, rest)) for p, rest in rests if sign(rest) >= 0), fmpq(0))
+    def service_within(time: Real) -> Real:
+        return as_real(law_value(Cdf, queue.service, time)) if with_service else fmpq(1)
+
+    if span := real_of(increment_of(queue).lattice):
+        return sum(mass * service_within(x - n * span) for n, mass in enumerate(_on_the_lattice(queue, x)))
+    if x == 0:
+        return service_within(x) * (1 - _delay_probability(queue))
+    return _line(queue, -1, with_service, horizon_for(x))(x)
 
 
 def _pdf(with_service: bool, queue: GIGs, x: Real, order: Real) -> Real:

@@ -1,8 +1,10 @@
 """The counts by the distributional form of Little's law, against chains, balance equations and each other."""
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
+from scipy.linalg import expm
 
 from symqueue import (
     Deterministic,
@@ -37,7 +39,7 @@ def same(first, second, digits=20):
     assert abs(enclose(first / second, digits + 1).midpoint - 1) < mpmath.mpf(10) ** -digits
 
 
-@pytest.mark.parametrize("queue", QUEUES, ids=str)
+@pytest.mark.parametrize("queue", [*QUEUES, GIGs(Deterministic(R(2, 5)), Erlang(2, mean=1), 3)], ids=str)
 def test_the_counts_agree_with_the_wait_and_the_load(queue):
     count, servers = queue.number_in_system, queue.servers
     same(queue.number_found.sf(servers - 1), queue.delay_probability())
@@ -76,6 +78,26 @@ def test_erlang_gaps_in_disguise_give_the_same_counts():
     first, second = (GIGs(law, Deterministic(1), 3) for law in (Erlang(2, 5), disguised))
     same(first.number_in_system.pmf(4), second.number_in_system.pmf(4))
     same(first.number_found.mean(), second.number_found.mean())
+
+
+def test_constant_gaps_by_a_chain_that_is_cut_off():
+    """D/E2/2 in doubles. A state is the number present, and how many of the servers are in their second stage."""
+    states = [(n, late) for n in range(40) for late in range(min(n, 2) + 1)]
+    index = {state: i for i, state in enumerate(states)}
+    rates, arrival = np.zeros((2, len(states), len(states)))
+    for (n, late), i in index.items():
+        for target, rate in (((n, late + 1), 2 * (min(n, 2) - late)), ((n - 1, late - 1), 2 * late)):
+            if rate:
+                rates[i, [i, index[target]]] += -rate, rate
+        arrival[i, index.get((n + 1, late), i)] = 1
+    both = expm(0.75 * np.block([[rates, np.eye(len(states))], [np.zeros((len(states), 2 * len(states)))]]))
+    gap, times = np.hsplit(both[: len(states)], 2)
+    found = np.linalg.matrix_power(arrival @ gap, 4096)[0]
+    present = np.array([n for n, _ in states])
+    queue = GIGs(Deterministic(R(3, 4)), Erlang(2, mean=1), 2)
+    for count, masses in ((queue.number_found, found), (queue.number_in_system, found @ arrival @ times / 0.75)):
+        for measure, values in ((count.mean(), present), (count.moment(2), present**2), (count.pmf(3), present == 3)):
+            assert float(measure) == pytest.approx(masses @ values, rel=1e-10)
 
 
 def test_a_heavy_tail_leaves_the_probabilities_and_the_mean_in_time():

@@ -38,7 +38,7 @@ from symqueue import (
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of, value_of
 from symqueue.numeric.evaluator.refine import refine
-from symqueue.numeric.models.ggs import constant_gaps, contour, random_walk
+from symqueue.numeric.models.ggs import constant_gaps, constant_service_law, contour, random_walk
 
 R = sp.Rational
 THREE_VALUES = Finite({R(1, 2): R(1, 2), 1: R(1, 4), 2: R(1, 4)})
@@ -190,6 +190,11 @@ def test_geometric_gaps_give_the_slotted_pollaczek_khinchine_formula():
     close(GIGs(Geometric(R(1, 4)), service).waiting_time.mean() / (service.factorial_moment(2) / 2), 1, 30)
 
 
+def test_laws_that_barely_overlap_give_the_first_term_of_spitzers_series():
+    overlap = R(1, 10**6)
+    close(GIGs(Uniform(1, 2), Uniform(0, 1 + overlap)).waiting_time.mean() * 6 * (1 + overlap) / overlap**3, 1, 9)
+
+
 def test_a_shift_of_both_laws_changes_nothing():
     shifted = GIGs(*(IndependentSum(Deterministic(sp.sqrt(2)), Exponential(rate)) for rate in (1, 2)))
     close(shifted.waiting_time.mean(), 0.5, 30)
@@ -210,6 +215,14 @@ def test_the_chain_of_one_server_agrees_with_the_roots(gap):
         row, chain = constant_gaps._representation(constant_gaps._Wait(queue))
         agree(queue.delay_probability(), sum(row))
         agree(queue.waiting_time.mean(), sum(chain.resolvent(row, fmpq(0))))
+
+
+def test_far_out_the_transform_takes_over_from_franxs_formula():
+    queue = GIGs(Erlang(2, mean=R(1000, 999)), Deterministic(1))
+    with working(160):
+        below, density = (constant_service_law._in_period(queue, fmpq(1025, 2), 513, order) for order in (0, 1))
+        agree(queue.sojourn_time.cdf(R(1027, 2)), below)
+        agree(queue.waiting_time.pdf(R(1025, 2)), density)
 
 
 def test_the_chain_of_exponential_servers_agrees_with_takacs():

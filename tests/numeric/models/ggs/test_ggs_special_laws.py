@@ -127,9 +127,9 @@ def test_the_decay_rate_of_mds_is_that_of_md1_with_a_faster_server(assert_digits
     assert_digits(evaluate(GIGs(Exponential(3), Deterministic(1), 4).decay_rate()), evaluate(fast), 29)
 
 
-def test_a_far_point_of_the_law_of_mds_is_refused():
-    with pytest.raises(PrecisionError, match="8008 terms"):
-        evaluate(GIGs(Exponential(7), Deterministic(1), 8).waiting_time.sf(1000))
+def test_a_far_point_of_the_law_of_mds_with_many_servers_is_refused():
+    with pytest.raises(PrecisionError, match="16016 terms"):
+        evaluate(GIGs(Exponential(14), Deterministic(1), 16).waiting_time.sf(1000))
 
 
 @given(st.sampled_from(["DM", "MD", "MM"]), st.integers(1, 70), loads, st.integers(1, 60))
