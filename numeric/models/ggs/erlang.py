@@ -59,7 +59,7 @@ def exponential_terms(queue: GIGs) -> list[Term] | None:
     light, heavy = -log2(load), -log2(1 - load)
     # This is about what is lost, as measured. FLINT works by whole words, and is much quicker with two than with three.
     lost = ceil(
-        max(1.3 * servers + 2.4 * size.busy.bit_length(), 2 * heavy + 9) + light * servers * (arrival.size + 1) / 3
+        max(1.3 * servers + 2.6 * size.busy.bit_length(), 2 * heavy + 9) + light * servers * (arrival.size + 1) / 3
     )
     with working(64 * ceil((goal + lost) / 64)), suppress(Undecided):
         unit = -arb(real_of(service.generator[0, 0]))
