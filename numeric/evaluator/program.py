@@ -19,6 +19,7 @@ from symqueue.numeric.evaluator.balls import (
     to_rational,
 )
 from symqueue.numeric.evaluator.compounds import compound
+from symqueue.numeric.evaluator.curves import OnGrid
 from symqueue.numeric.evaluator.points import Point, as_substitution
 from symqueue.numeric.evaluator.precision import estimated, proof_is_required, working
 from symqueue.numeric.evaluator.registry import no_solver, try_solvers
@@ -102,7 +103,9 @@ def step_for(node: sp.Basic) -> tuple[Callable[..., Any], tuple[sp.Basic, ...] |
     if isinstance(node, Measure):
         if node.subject.free_symbols:
             return partial(_substituted, node, node.free_symbols), None
-        return partial(measure, node.__class__, node.subject), node.args[1:]
+        solve, arguments = partial(measure, node.__class__, node.subject), node.args[1:]
+        is_curve = arguments and not arguments[0].is_Rational and all(part.is_Rational for part in arguments[1:])
+        return OnGrid(node.__class__, node.subject, solve) if is_curve else solve, arguments
     if isinstance(node, Question | sp.Derivative) and node.has(Question):
         return partial(_asked, node), None
     if isinstance(node, sp.hyper):

@@ -43,7 +43,7 @@ def refine(
                 value = _without_noise(value, bits)
             reached = min(accuracy(value.real), accuracy(value.imag)) if isinstance(value, acb) else accuracy(value)
             if reached >= bits:
-                return Result(value, tuple(attempt.estimates))
+                return Result(value, tuple(dict.fromkeys(attempt.estimates)))
             obstacle = obstacle or _obstacle(value, reached)
         if reached > 0:
             extra = bits - reached + GUARD_BITS // 2 + (precision - bits - GUARD_BITS) // 2
