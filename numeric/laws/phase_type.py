@@ -8,6 +8,7 @@ from typing import Any, cast
 from flint import arb_mat, fmpq, fmpq_mat
 
 from symqueue.numeric.evaluator.balls import Number, Real
+from symqueue.numeric.evaluator.curves import has_curves
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.methods.chains import Chain, chain_of
@@ -65,6 +66,7 @@ def solve_by_projection(node: Any, subjects: tuple[type, ...], curve: Callable[.
         projection = curve(subject, *rest)
         return NotImplemented if projection is None else projection.over(x)
 
+    has_curves(node, subjects, curve)
     solves(node, *subjects)(at_point)
     solves(node, *subjects, in_doubles=True)(over_array)
 

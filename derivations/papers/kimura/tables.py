@@ -209,7 +209,7 @@ def _recommendation(paper: Derivation, average: Step, rows: dict[str, list[_Row]
         "recommendation",
         'The paper calls (1) the best "in a certain average sense". It recommends IIA "overall", and IIA* only for '
         "c_a² < 1. The next claims test that on the corrected cells, to four decimals: e for one formula, and f for "
-        "each rival in turn. Only the arithmetic is proved: the exact waits behind the cells have an estimated error.",
+        "each rival in turn.",
     )
     sizes = {(load, name): [row.corrected_size(name) for row in rows[load]] for load in LOADS for name in _NAMES}
     of_rival = average.right.substitute(dict(zip(_ERRORS, _RIVALS, strict=True)))
