@@ -1,9 +1,9 @@
 """From the states of a chain to the networks that the linear solvers take."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from math import prod
 
 import numpy as np
 import sympy as sp
@@ -17,11 +17,14 @@ from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.network import Masses, Network
 from symqueue.numeric.methods.occupation import occupation, rough_occupation
 from symqueue.symbolic.models.chain import MarkovChain, Move
+from symqueue.symbolic.models.chain.cells import Unsettled
+from symqueue.symbolic.models.chain.far_field import far_field
 from symqueue.symbolic.models.chain.states import StateSpace, TooLarge, explore
-from symqueue.symbolic.models.chain.tabulating import Mask, box_around
+from symqueue.symbolic.models.chain.tabulating import Integers, Mask, box_around, codes_of
 from symqueue.symbolic.models.chain.variables import variables_in
 
 _LIKELY_ENOUGH = 2**12
+_NEAR = 10_000
 
 
 def real_value(value: int | fmpq | sp.Expr) -> Real:
@@ -39,10 +42,20 @@ def finite_space(chain: MarkovChain, within: Boolean = sp.true) -> StateSpace | 
         return None
     horizon = _horizon(chain, within)
     try:
+        if len(endless) == 1 and horizon > _NEAR and _may_be_endless(chain, within):
+            return None
         space = explore(chain, sp.And(within, *(variable <= horizon for variable in endless)))
     except TooLarge:
         return None
     return None if space.stepper.holds(within, space.outside).any() else space
+
+
+def _may_be_endless(chain: MarkovChain, within: Boolean) -> bool:
+    with suppress(Unsettled):
+        field = far_field(chain, within)
+        (row,) = field.stepper.endless
+        return any(jump.corner[row] > cell.corner[row] and not jump.ends for cell, jump in field.jumps())
+    return False
 
 
 def _never_stops(move: Move, endless: list[sp.Symbol], within: Boolean) -> bool:
@@ -55,6 +68,7 @@ def _never_stops(move: Move, endless: list[sp.Symbol], within: Boolean) -> bool:
 def _horizon(chain: MarkovChain, within: Boolean) -> int:
     """A value past which no condition or rate seems to stop a variable."""
     parts = [part for part in sp.Tuple(within, *chain.moves).atoms(Relational, sp.Add) if variables_in(part)]
+    parts = [part for part in parts if part.is_Relational or any(number < 0 for number in part.atoms(sp.Rational))]
     numbers = [number for part in parts for number in part.atoms(sp.Rational) if number]
     sizes = [max(abs(number), 1 / abs(number)) for number in numbers]
     return int(2 * max(sizes, default=0)) + max(map(abs, chain.start.values())) + 8
@@ -69,8 +83,14 @@ def network_of(space: StateSpace) -> Network:
         moves = [(real_of(move.factor), move.shape.values) for move in space.transitions]
         return [factor * real_value(value) for factor, values in moves for value in values]
 
-    plane = prod(sorted(box_around(space.states)[1])[-2:])
-    return Network(space.size, space.sources, space.targets, kinds, rates, max(space.size / plane, 1))
+    return Network(space.size, space.sources, space.targets, kinds, rates, _thickness(space.states))
+
+
+def _thickness(states: Integers) -> float:
+    if len(states) <= 2:
+        return 1
+    plane = states[np.argsort(box_around(states)[1])[-2:]]
+    return states.shape[1] / len(np.unique(codes_of(plane, *box_around(plane))))
 
 
 def restricted(network: Network, kept: Mask) -> Network:

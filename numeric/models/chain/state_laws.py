@@ -36,24 +36,24 @@ def grouped(space: StateSpace, function: sp.Expr, possible: Mask) -> tuple[Objec
 
 
 @lru_cache(maxsize=8)
-def _groups(space: StateSpace, function: sp.Expr, in_the_long_run: bool) -> tuple[Objects, Grouping]:
+def groups_of(space: StateSpace, function: sp.Expr, in_the_long_run: bool) -> tuple[Objects, Grouping]:
     return grouped(space, function, space.recurrent() if in_the_long_run else np.ones(space.size, dtype=bool))
 
 
 @per_precision
 def stationary_atoms(space: StateSpace, function: sp.Expr) -> Atoms:
-    values, groups = _groups(space, function, True)
+    values, groups = groups_of(space, function, True)
     masses = stationary_masses(space)
     total, totals = masses.total(), masses._replace(entries=np.append(masses.entries, 0)).totals(groups)
     return Atoms(list(map(real_value, values)), [part / total for part in totals[:-1]])
 
 
 @per_precision
-def _evolution(space: StateSpace, function: sp.Expr) -> Evolution:
+def evolution_of(space: StateSpace, function: sp.Expr) -> Evolution:
     def limit() -> Masses | None:
         return stationary_masses(space) if len(set(np.unique(space.closed_classes)) - {-1}) == 1 else None
 
-    return Evolution(network_of(space), space.start, _groups(space, function, False)[1], limit)
+    return Evolution(network_of(space), space.start, groups_of(space, function, False)[1], limit)
 
 
 @per_precision
@@ -61,8 +61,8 @@ def _transient_atoms(space: StateSpace, time: sp.Expr, function: sp.Expr) -> Ato
     if time == 0:
         values, index = space.tabulate(function)
         return Atoms([real_value(values[index[space.start]])], [fmpq(1)])
-    chances = _evolution(space, function).at(real_of(time))
-    return Atoms(list(map(real_value, _groups(space, function, False)[0])), chances[:-1])
+    chances = evolution_of(space, function).at(real_of(time))
+    return Atoms(list(map(real_value, groups_of(space, function, False)[0])), chances[:-1])
 
 
 def _by_atoms(node: type[Measure], law: StateLaw, *arguments: Number) -> Any:

@@ -29,13 +29,23 @@ class Rate(NamedTuple):
     high: fmpq_mpoly | None
     divisor: fmpq_mpoly
 
-    @property
-    def degree(self) -> float:
-        """How fast it may grow."""
+    def line(self) -> tuple[fmpq, fmpq] | None:
+        """A and B such that the rate is at most A + B level, if there are any."""
         if self.high is None:
-            return float("inf")
-        shrinking = self.divisor.total_degree() if sum(map(bool, (self.high + self.divisor).degrees())) == 1 else 0
-        return int(self.high.total_degree() - shrinking)
+            return None
+        terms = [(sum(powers), max(factor, fmpq(0))) for powers, factor in self.high.terms()]
+        degree, shrinking = self.high.total_degree(), self.divisor.total_degree()
+        has_one_variable = sum(most > 0 for most in (self.high * self.divisor).degrees()) == 1
+        if shrinking and has_one_variable and degree <= shrinking + 1:
+            least = (
+                min(self.divisor.leading_coefficient(), fmpq(1)) / 2**shrinking
+            )  # of the divisor over (1 + t)^degree
+            most = sum(factor for _, factor in terms) / least
+            return most, most * int(degree > shrinking)
+        if degree > 1:
+            return None
+        constant, slope = (max((factor for at, factor in terms if at == power), default=fmpq(0)) for power in (0, 1))
+        return constant, slope
 
 
 class Change(NamedTuple):

@@ -3,6 +3,7 @@
 That is the sum of the unbounded variables, each counted from its lower bound.
 """
 
+from contextlib import suppress
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -57,10 +58,11 @@ def growth_of(function: sp.Expr, stepper: Stepper, cells: tuple[Cell, ...]) -> G
     ranges = enumerate(zip(stepper.variables, stepper.lows, stepper.highs, strict=True))
     whole = {v: Span(sp.S(low), sp.oo if row in stepper.endless else sp.S(high)) for row, (v, low, high) in ranges}
     lows = {variable: values.low for variable, values in whole.items()}
-    try:
-        return _growth(function, whole, lows)
-    except _Unbounded:
-        bound = Growth(arb(0))
+    with suppress(_Unbounded):
+        bound = _growth(function, whole, lows)
+        if bound.rate == 0 or not function.has(sp.Piecewise, sp.Min):  # which may leave the power behind
+            return bound
+    bound = Growth(arb(0))
     for cell in cells:
         for part, lengths, formula in stretches(stepper, cell, function):
             if formula.has(sp.nan, sp.zoo):

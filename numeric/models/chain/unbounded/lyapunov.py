@@ -16,12 +16,12 @@ from sympy.logic.boolalg import Boolean
 
 from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import working
-from symqueue.numeric.models.chain.unbounded.drift import Drift, drifts
+from symqueue.numeric.models.chain.unbounded.drift import Change, Drift, drifts
 from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth
 from symqueue.numeric.models.chain.unbounded.programme import Height, proposed
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.cells import Unsettled
+from symqueue.symbolic.models.chain.cells import Cell, Unsettled
 from symqueue.symbolic.models.chain.far_field import FarField, far_field
 from symqueue.symbolic.models.chain.states import MAX_STATES, TooLarge
 from symqueue.symbolic.models.chain.steps import Stepper
@@ -103,11 +103,38 @@ class Lyapunov:
         return _least_fall(self, lambda rise: rise) is not None
 
     @cached_property
+    def comes_back(self) -> bool:
+        """Whether the chain is sure to reach the centre. L then converges, so it must be able to fall everywhere."""
+        if not self.rises or self.is_strict or not self.never_rises:
+            return self.rises and self.is_strict
+        level = self._drifts
+        while level:
+            cells = {drift.cell for drift in level}
+            still = [drift for drift in level if not any(self._leaves(drift, c, cells) for c in drift.changes)]
+            if len(still) == len(level):
+                return False
+            level = still
+        return True
+
+    def _leaves(self, drift: Drift, change: Change, cells: set[Cell]) -> bool:
+        return (self.height.rise(drift.cell, change) or 0) < 0 or not change.targets & cells
+
+    @cached_property
+    def steepest(self) -> fmpq:
+        """Nearly the largest θ with QV < 0, for a strict function."""
+        low = next(theta for power in range(_HALVINGS + 9) if self.decay(theta := fmpq(256, 2**power)) is not None)
+        step = low
+        for _ in range(8):
+            step /= 2
+            low += step if self.decay(low + step) is not None else 0
+        return low
+
+    @cached_property
     def spreads_slowly(self) -> bool:
         """Whether L changes by bounded steps, at rates that are at most linear."""
         height, pairs = self.height, [(drift.cell, change) for drift in self._drifts for change in drift.changes]
         is_bounded = all(height.along(slope) == 0 for _, change in pairs for slope in change.slopes)
-        return is_bounded and all(change.rate.degree <= 1 for _, change in pairs)
+        return is_bounded and all(change.rate.line() is not None for _, change in pairs)
 
     @cached_property
     def _drifts(self) -> list[Drift]:

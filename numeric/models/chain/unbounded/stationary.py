@@ -5,10 +5,10 @@ from math import inf
 
 import numpy as np
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, as_ball, widened
-from symqueue.numeric.evaluator.precision import goal_bits, working
+from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.methods.cut import Cut
 from symqueue.numeric.methods.m_matrices import largest
 from symqueue.numeric.methods.network import Grouping
@@ -19,20 +19,21 @@ from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.numeric.models.chain.unbounded.widening import (
-    SMALL_BITS,
     Sides,
     Trial,
     Widening,
     bits_lacking,
+    bits_to_spare,
     cut_space,
     first_sides,
-    leaning,
+    proportions,
     ways_out,
 )
+from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.cells import Cell
 from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.states import StateSpace, among
-from symqueue.symbolic.models.chain.tabulating import Mask, Objects
+from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
 
 _WIDENINGS_TO_JOIN = 3
 
@@ -51,6 +52,17 @@ class _Cycles:
         classes = closed_classes(space.sources[edges], space.targets[edges], space.size)
         self._classes = np.where(leads_back[:-1], classes, -1)
         self.firsts = first_of_each(self._classes)
+
+    def require_one_class(self) -> None:
+        space = self.space
+        if len(self.firsts) > 1:
+            if (start := int(Index(space.states).of(space.stepper.start)[0])) < space.size:
+                is_reached = reached(space.sources, space.targets, space.size, [start])
+                space.require_one_class(self.firsts[is_reached[self.firsts]])
+            raise NoMethodError(
+                f"the chain may have several closed classes: no way was found between the states "
+                f"{space.named(self.firsts[0])} and {space.named(self.firsts[1])}, and neither was ruled out"
+            )
 
     @cached_property
     def finite_class(self) -> StateSpace | None:
@@ -81,22 +93,21 @@ class _Cycles:
         values, groups = _groups(self, term.function)
         terms = [term.at(real_value(value)) for value in values]
         if (common := common_value(terms)) is not None and term.is_always(common, self._field, self.cells):
-            return Trial(common, -inf, self.space.size, [])
+            return Trial(common, -inf, self.space.size)
         bounds = largest(map(as_ball, terms)), self._function.excursion(growth, self._exits)
         cut, of_time = self._cut, (fmpq(1), self._function.excursion(ONE, self._exits))
         if not cut.after_escape(*bounds).is_finite():
-            return Trial(arb.nan(), inf, self.space.size, [])
-        # Steps of 32 bits let many questions share one solution.
-        lost = max(cut.bits_lost(*bounds), cut.bits_lost(*of_time)) + SMALL_BITS + 8
-        with working(max(ctx.prec, goal_bits() + lost + 31 & ~31)):
+            return Trial(arb.nan(), inf, self.space.size)
+        lost = max(cut.bits_lost(*bounds), cut.bits_lost(*of_time))
+        with working(bits_to_spare(lost)):
             times = cut.times
             parts = times._replace(entries=np.append(times.entries, 0)).totals(groups)[:-1]
             duration = cut.whole_run(times.total(), *of_time)
             unseen, error = (cut.escape * cut.after_escape(*pair) / times.total() for pair in (of_time, bounds))
             inside = sum(term * part for term, part in zip(terms, parts, strict=True)) / duration
-            lacking = max(bits_lacking(inside, error), bits_lacking(fmpq(1), unseen))
-            levels = leaning(self.space, network_of(self.space), times, self._escapes)
-        return Trial(widened(inside, error), lacking, self.space.size, levels)
+            value = widened(inside, error)
+        lacking = max(bits_lacking(inside, error), bits_lacking(fmpq(1), unseen))
+        return Trial(value, lacking, self.space.size, proportions(self.space, times) if lacking > 0 else ())
 
 
 _groups = lru_cache(maxsize=4)(_Cycles.groups)
@@ -111,8 +122,13 @@ def _first_cut(function: Lyapunov) -> tuple[Widening, StateSpace | None, list[Ce
         if len(_cycles(function, sides).firsts) > 1:
             sides = tuple(int(side * 3 ** (1 / len(sides))) + 1 for side in sides)
     cycles = _cycles(function, sides)
-    cycles.space.require_one_class(cycles.firsts)
+    cycles.require_one_class()
     return Widening(sides), cycles.finite_class, cycles.cells
+
+
+def is_absorbed(function: Lyapunov) -> bool:
+    """Whether the chain's closed class is finite."""
+    return _first_cut(function)[1] is not None
 
 
 def stationary_mean(function: Lyapunov, term: Term) -> Number:

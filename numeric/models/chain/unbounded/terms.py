@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball, to_rational
 from symqueue.numeric.models.chain.atoms import TERMS
+from symqueue.numeric.models.chain.networks import real_value
+from symqueue.numeric.models.chain.state_laws import grouped
 from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth, growth_of
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.measure import Measure
@@ -29,6 +32,13 @@ class Term(NamedTuple):
     def at(self, value: Real) -> Number:
         """Where the function has this value."""
         return TERMS[self.node](value, *self.arguments)
+
+    def on_listed(self, field: FarField) -> list[Number]:
+        """In the states that no cell has."""
+        if field.listed is None:
+            return []
+        values, _ = grouped(field.listed, self.function, np.ones(field.listed_size, dtype=bool))
+        return [self.at(real_value(value)) for value in values]
 
     def formula(self) -> sp.Expr | None:
         """None for an event whose edge is known only as a ball."""

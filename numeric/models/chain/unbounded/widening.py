@@ -1,16 +1,16 @@
 """The shape of a cut, and how it grows until the error is small enough."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import inf, prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import arb
+from flint import arb, ctx
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball
 from symqueue.numeric.evaluator.precision import goal_bits
-from symqueue.numeric.methods.network import Masses, Network
+from symqueue.numeric.methods.network import Grouping, Masses
 from symqueue.symbolic.models.chain.far_field import FarField
 from symqueue.symbolic.models.chain.states import MAX_STATES, StateSpace, TooLarge, among
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask
@@ -18,7 +18,7 @@ from symqueue.symbolic.models.chain.tabulating import Integers, Mask
 Sides: TypeAlias = tuple[int, ...]
 """A cut has the states whose unbounded variables, each from its least and over its side, add up to at most 1."""
 
-SMALL_BITS = 24
+_SMALL_BITS = 24
 """A value down to 2^-24 gets its relative accuracy at once. For a smaller one, the evaluator raises the precision."""
 
 _MOST_GROWTH = 4
@@ -72,28 +72,38 @@ def space_from_start(field: FarField, sides: Sides) -> StateSpace:
     return cut_space(field, sides, lambda states: (states == field.stepper.start).all(axis=0))
 
 
+def centred_space(field: FarField, sides: Sides, in_centre: Callable[[Integers], Mask]) -> StateSpace:
+    return cut_space(field, sides, lambda states: in_centre(states) | (states == field.stepper.start).all(axis=0))
+
+
 def ways_out(field: FarField, space: StateSpace) -> tuple[Integers, Integers]:
     """The transitions that escape from a cut, as against those that end a passage, and the states that they lead to."""
     escapes = field.stepper.holds(field.within, space.outside)
     return np.flatnonzero(space.targets == space.size)[escapes], space.outside[:, escapes]
 
 
-def leaning(space: StateSpace, network: Network, times: Masses, escapes: Integers) -> list[float]:
-    """The mean level in each unbounded variable from which the cut is left. It only guides the shape of the next."""
-    sources, stepper = network.sources[escapes], space.stepper
-    weights = np.abs(times.entries[sources])
-    if not len(weights) or not weights.max() > 0 or len(stepper.endless) == 1:
-        return []
-    shares = np.array([float(arb(weight) / arb(top)) for top in [weights.max()] for weight in weights])
-    return [float(shares @ (space.states[row, sources] - stepper.lows[row])) for row in stepper.endless]
+def proportions(space: StateSpace, times: Masses) -> list[int]:
+    """For each unbounded variable, the level at which its tail is as small as those of the others are at theirs."""
+    stepper, tails = space.stepper, []
+    for row in stepper.endless if len(stepper.endless) > 1 else ():
+        levels = space.states[row] - stepper.lows[row]
+        masses = Grouping(levels, int(levels.max()) + 1).sums(times.entries)
+        tails.append([arb(tail).mid() for tail in np.cumsum(masses[::-1])[::-1]])
+    small = max((tail[3 * len(tail) // 4] for tail in tails if len(tail) > 4), default=0)
+    return [1 + sum(mass > small for mass in tail) for tail in tails]
 
 
 def bits_lacking(value: Number, error: Real) -> float:
     """By how many bits the error that a cut makes must still fall."""
     if error == 0:
         return -inf
-    size = (as_ball(value).abs_lower() if as_ball(value).is_finite() else arb(0)).max(arb(2) ** -SMALL_BITS)
+    size = (as_ball(value).abs_lower() if as_ball(value).is_finite() else arb(0)).max(arb(2) ** -_SMALL_BITS)
     return float((arb(error).upper() / size).log_base(2)) + goal_bits() + 4 if arb(error).is_finite() else inf
+
+
+def bits_to_spare(lost: int) -> int:
+    """A precision at which rounding is not taken for the error of a cut. Steps of 32 let questions share a solution."""
+    return max(ctx.prec, -(-(goal_bits() + lost + _SMALL_BITS + 8) // 32) * 32)
 
 
 class Trial(NamedTuple):
@@ -102,7 +112,8 @@ class Trial(NamedTuple):
     value: Number
     lacking: float
     size: int
-    leaning: list[float]
+    proportions: Sequence[int] = ()
+    """For the sides of the next cut."""
 
 
 class Widening:
@@ -122,9 +133,15 @@ class Widening:
             _require_hope(trial.size, wanted, count)
             room = max(MAX_STATES / trial.size * 0.95, 1.1)
             growth = min(max(wanted, 1.03), min(_MOST_GROWTH if pace or count > 1 else 2, room) ** (1 / count))
-            sides, before = _grown(sides, growth, trial.leaning), (scale, trial.lacking)
+            sides, before = _grown(sides, growth, trial.proportions), (scale, trial.lacking)
         self._sides = sides
         return trial.value
+
+
+@lru_cache(maxsize=8)
+def widening_from_start(field: FarField, purpose: str) -> Widening:
+    """Questions with different purposes need cuts of very different sizes."""
+    return Widening(first_sides(field))
 
 
 def _require_hope(size: int, growth: float, count: int) -> None:
@@ -138,8 +155,10 @@ def _require_hope(size: int, growth: float, count: int) -> None:
         raise _too_large("far more")
 
 
-def _grown(sides: Sides, growth: float, levels: list[float]) -> Sides:
-    """Each side grows with its part in the escapes."""
-    shares = np.array(levels) / sides if any(levels) else np.ones(len(sides))
-    powers = 0.25 + 0.75 * len(sides) * shares / shares.sum()
-    return tuple(int(side * growth**power) + 1 for side, power in zip(sides, powers, strict=True))
+def _grown(sides: Sides, growth: float, proportions: Sequence[int]) -> Sides:
+    """With a volume that has grown so much in each direction. No side shrinks."""
+    old, shape = np.array(sides, dtype=float), np.array(proportions or sides, dtype=float)
+    new = old * growth
+    for _ in range(20):
+        new = np.maximum(old, shape * (new / shape).min() * growth / np.exp(np.log(new / old).mean()))
+    return tuple(int(side) + 1 for side in new)

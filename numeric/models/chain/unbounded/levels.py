@@ -1,0 +1,138 @@
+"""A chain whose rates become constant in its one unbounded variable, and the exact sign of its drift there."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import fmpq, fmpq_mat
+from sympy.logic.boolalg import Boolean
+
+from symqueue.numeric.evaluator.balls import Undecided, sign
+from symqueue.numeric.evaluator.precision import working
+from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.methods.reduction import matrix
+from symqueue.numeric.models.chain.unbounded.escape import reaches
+from symqueue.symbolic.core.algebra import is_zero
+from symqueue.symbolic.core.errors import PrecisionError
+from symqueue.symbolic.models.chain import MarkovChain
+from symqueue.symbolic.models.chain.cells import Cell
+from symqueue.symbolic.models.chain.far_field import FarField, far_field
+from symqueue.symbolic.models.chain.graphs import closed_classes
+from symqueue.symbolic.models.chain.jumps import Jump
+from symqueue.symbolic.models.chain.tabulating import Integers
+from symqueue.symbolic.models.chain.variables import variables_in
+
+_MOST_CELLS = 400
+_MOST_CELLS_BY_SYMPY = 12
+
+
+def restarts(jump: Jump) -> bool:
+    """Whether it leaves the far levels at once, as a catastrophe does."""
+    return jump.ends or jump.is_reset
+
+
+@lru_cache(maxsize=8)
+def levels_of(chain: MarkovChain, within: Boolean) -> "Levels | None":
+    if [high for _, high in chain.bounds.values()].count(sp.oo) != 1:
+        return None
+    field = far_field(chain, within)
+    is_even = all(
+        not variables_in(jump.rate) and (restarts(jump) or jump.is_shift(cell)) for cell, jump in field.jumps()
+    )
+    return Levels(field) if is_even and 0 < len(field.cells) <= _MOST_CELLS else None
+
+
+class Levels:
+    """Far out, the cells are the states of a finite chain, which moves the level as it goes."""
+
+    def __init__(self, field: FarField) -> None:
+        self.field, self.row = field, field.stepper.endless[0]
+        self._shifts = [(cell, jump) for cell, jump in field.jumps() if not restarts(jump)]
+        period = field.periods[self.row]
+        longest = max((abs(self._step(cell, jump)) for cell, jump in self._shifts), default=1)
+        self.block = period * max(-(-longest // period), 1)
+        """So many levels together make the chain a quasi-birth-death process."""
+        self.phases = len(field.cells) * self.block // period
+
+    @cached_property
+    def top(self) -> int:
+        """The block below this level is like all that follow, and only its states and theirs lead beyond it."""
+        field = self.field
+        entries = [jump.corner[self.row] for _, jump in field.jumps() if jump.is_reset and not jump.ends]
+        entries += [] if field.listed is None else field.listed.outside[self.row].tolist()
+        return max(field.thresholds[self.row], max(entries, default=0) + 1) + self.block
+
+    @property
+    def is_stable(self) -> bool:
+        return all(drift < 0 for _, drift in self._drifts)
+
+    @property
+    def comes_back(self) -> bool:
+        """Whether it is sure to come below the top, though its mean time for that may be infinite."""
+        return all(drift < 0 or (drift == 0 and self.field.winding(cells, self.row)) for cells, drift in self._drifts)
+
+    @cached_property
+    def outward_drift(self) -> int | None:
+        """1 or 0, if the chain can get to far levels where its mean drift is positive, or is 0."""
+        for cells, drift in sorted(self._drifts, key=lambda pair: -pair[1]):
+            if drift >= 0 and self.field.winding(cells, self.row) and reaches(self.field, self._is_far_in(cells)):
+                return drift
+        return None
+
+    def _is_far_in(self, cells: list[Cell]) -> Callable[[Integers], bool]:
+        """Beyond the reach of the boundary for any round among the cells, so that it can go on from there."""
+        nodes = self.field.nodes_of(np.array([cell.corner for cell in cells]).T)
+        far = self.top + len(cells) * self.block
+        return lambda states: bool(np.isin(self.field.nodes_of(states[:, states[self.row] >= far]), nodes).any())
+
+    def _step(self, cell: Cell, jump: Jump) -> int:
+        return jump.corner[self.row] - cell.corner[self.row]
+
+    def _next(self, jump: Jump) -> Cell:
+        return next(target for target in self.field.targets(jump) if target.directions)
+
+    @cached_property
+    def _drifts(self) -> list[tuple[list[Cell], int]]:
+        """The closed classes of the cells, each with the sign of its mean drift."""
+        cells, count = list(self.field.cells), len(self.field.cells)
+        numbers = {cell: at for at, cell in enumerate(cells)}
+        edges = [(numbers[cell], count if restarts(j) else numbers[self._next(j)]) for cell, j in self.field.jumps()]
+        sources, targets = np.array(edges, dtype=np.int64).reshape(-1, 2).T
+        labels = closed_classes(sources, targets, count)
+        classes = [[cells[at] for at in np.flatnonzero(labels == label)] for label in sorted(set(labels) - {-1})]
+        return [(members, self._sign_of_drift(members)) for members in classes]
+
+    def _sign_of_drift(self, cells: list[Cell]) -> int:
+        for bits in (256, 4096):
+            with working(bits):
+                rows, speeds = self._equations(cells, real_of, fmpq(0))
+                system, first = matrix(rows), [[int(at == 0)] for at in range(len(cells))]
+                options = {} if isinstance(system, fmpq_mat) else {"nonstop": True}
+                shares = system.solve(type(system)(first), **options).entries()
+                try:
+                    return sign(sum(share * speed for share, speed in zip(shares, speeds, strict=True)))
+                except Undecided:
+                    continue
+        if len(cells) <= _MOST_CELLS_BY_SYMPY:
+            # By Cramer's rule, the drift is 0 just where this determinant is.
+            rows, speeds = self._equations(cells, sp.S, sp.S.Zero)
+            if is_zero(sp.Matrix([speeds, *rows[1:]]).det(method="berkowitz")):
+                return 0
+        raise PrecisionError("the mean drift of the chain cannot be told from 0, so it may be null recurrent")
+
+    def _equations(
+        self, cells: list[Cell], value: Callable[[sp.Expr], Any], zero: Any
+    ) -> tuple[list[list[Any]], list[Any]]:
+        """For the shares of time in these cells, with their sum in the first row; and how fast each moves the level."""
+        numbers = {cell: at for at, cell in enumerate(cells)}
+        rows, speeds = [[zero] * len(cells) for _ in cells], [zero] * len(cells)
+        for cell, jump in self._shifts:
+            if (old := numbers.get(cell)) is not None:
+                rate, new = value(jump.rate), numbers[self._next(jump)]
+                speeds[old] += rate * self._step(cell, jump)
+                if new != old:
+                    rows[new][old] += rate
+                    rows[old][old] -= rate
+        return [[zero + 1] * len(cells), *rows[1:]], speeds
