@@ -1,6 +1,7 @@
 """`check`: is a statement proved, supported, refuted or undecided?"""
 
 import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,9 +11,10 @@ import sympy as sp
 from flint import acb, fmpq
 
 from symqueue.derivations.checking import proof
+from symqueue.derivations.checking.chain_formulas import in_formulas, test_the_rest
 from symqueue.derivations.checking.comparison import Comparer, Comparison, Outcome
 from symqueue.derivations.checking.deduction import is_worth_trying
-from symqueue.derivations.checking.search import Points, has_witness, search, test_proof
+from symqueue.derivations.checking.search import Points, given_points, has_witness, search, test_proof
 from symqueue.derivations.checking.statement import Statement, worded
 from symqueue.derivations.checking.time_limit import OutOfTime, or_else, within
 from symqueue.derivations.checking.trial import Findings
@@ -25,6 +27,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.symbols import declared_conditions
 from symqueue.symbolic.models.chain import MarkovChain
+from symqueue.symbolic.models.chain.balance import Imbalance
 
 Verdict = Literal["proved", "supported", "refuted", "undecided"]
 
@@ -91,6 +94,60 @@ def checked_seconds(time_limit: Any) -> float:
 
 
 def judge(statement: Statement, points: Points | None, digits: int | None, seconds: float | None) -> CheckResult:
+    if not statement.everything.has(MarkovChain):
+        return _judge(statement, points, digits, seconds)
+    if statement.everything.has(Imbalance):
+        timed_out = CheckResult("undecided", f"the time limit of {seconds or 0:g} s ran out", statement)
+        return or_else(timed_out, seconds, lambda: _judge_balance(statement, points))
+    deadline = time.monotonic() + (seconds or 0)
+
+    def left() -> float | None:
+        return seconds and max(deadline - time.monotonic(), seconds / 10)
+
+    # Without symbols, bounds settle most statements at less cost than an exact value.
+    first = None if statement.symbols else _judge(statement, points, digits, seconds and seconds / 2)
+    if first is not None and first.verdict in ("proved", "refuted"):
+        return first
+    solved = or_else(None, seconds and seconds / 3, lambda: in_formulas(statement))
+    if solved is None or (points and not _are_inside(points, solved)):
+        return _judge(statement, points, digits, left()) if first is None else first
+    result, findings = _judge(solved, points, digits, left()), Findings()
+    if result and statement.symbols and not points:
+        or_else(None, left(), lambda: test_the_rest(statement, solved.conditions, findings))
+    if findings.counterexample:
+        return _refutation(statement, *findings.counterexample)
+    return replace(result, _statement=replace(statement, conditions=solved.conditions))
+
+
+def _judge_balance(statement: Statement, points: Points | None) -> CheckResult:
+    from symqueue.derivations.checking.balance import BalanceCheck  # which loads SciPy
+
+    balance = BalanceCheck(statement)
+    if failure := balance.failure(points):
+        state, values = (", ".join(f"{key} = {_written(n)}" for key, n in part.items()) for part in failure[:2])
+        sides = _decimal(failure.flows.lhs), _decimal(failure.flows.rhs)
+        place = f"in the state {state}, at {values}" if values else f"in the state {state}"
+        reason = f"{place}, the flow out is {sides[0]} and the flow in is {sides[1]}"
+        return CheckResult("refuted", reason, balance.statement, failure.state | failure.values, sides)
+    if balance.is_proved():
+        reason = "the balance equations hold in every state; so the weights over their sum, if finite, are stationary"
+        return CheckResult("proved", reason, balance.statement)
+    if balance.tested and balance.is_thorough:
+        reason = f"the flows agree in {balance.tested} states that were tested, but {balance.obstacle}"
+        return CheckResult("supported", reason, balance.statement)
+    return CheckResult(
+        "undecided", balance.obstacle or "no values were found that meet the conditions", balance.statement
+    )
+
+
+def _are_inside(points: Points, statement: Statement) -> bool:
+    try:
+        return all(given_points(statement, points, Findings(), None))
+    except InputError:
+        return False
+
+
+def _judge(statement: Statement, points: Points | None, digits: int | None, seconds: float | None) -> CheckResult:
     findings = Findings()
     reached: list[CheckResult] = []
 

@@ -94,7 +94,13 @@ class Comparer:
 
     def _by_substitution(self, point: Point, digits: int) -> Comparison | None:
         """A model gives the value where its closed form reads 0/0, and algebra sees that x - √2 is 0 at √2."""
-        if not all(_has_value(part, point) for part in parts_with_poles(self.statement.side_sources)):
+        # A case that does not apply here may have a pole, and a term of a sum has no value of its own.
+        sources = self.statement.side_sources
+        in_cases = {part for cases in sources.atoms(sp.Piecewise) for part in parts_with_poles(cases)}
+        parts = (
+            part for part in parts_with_poles(sources) if part not in in_cases and part.free_symbols <= point.keys()
+        )
+        if not all(_has_value(part, point) for part in parts):
             return None
         try:
             there = self.statement.asked_at(as_substitution(point))

@@ -20,6 +20,7 @@ from symqueue.symbolic.core.calculus.known import Known, NoClosedForm
 from symqueue.symbolic.core.calculus.switches import Switch, first_switch
 from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.conditions import Conditions
+from symqueue.symbolic.core.constant import Constant
 from symqueue.symbolic.core.errors import SymqueueError
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.transforms.expectations import by_laws
@@ -100,8 +101,16 @@ class Deduction:
             raise NoClosedForm
         return side
 
+    def _unsealed(self, side: sp.Expr) -> sp.Expr:
+        """A sum that has lost its last symbol in this case is a sealed constant, and still has its closed form."""
+        sums = (part for part in side.atoms(Constant) if part.content.has(sp.Sum, sp.Product))
+        values = {part: closed(part.content, self._known, by_laws) for part in sums}
+        return substituted(
+            side, {part: value for part, value in values.items() if not value.has(*CLOSABLE, sp.oo, -sp.oo)}
+        )
+
     def _follows(self, lhs: sp.Expr, rhs: sp.Expr, relation: str, open_switches: int) -> bool:
-        lhs, rhs = (self._in_case(closed(side, self._known, by_laws)) for side in (lhs, rhs))
+        lhs, rhs = (self._in_case(closed(self._unsealed(side), self._known, by_laws)) for side in (lhs, rhs))
         if is_undefined(lhs) or is_undefined(rhs):
             return False
         if lhs == rhs:

@@ -36,7 +36,7 @@ def test_proof(statement: Statement, points: Points | None, findings: Findings) 
     deadline = time.monotonic() + _SECONDS_TO_TEST_A_PROOF
     with suppress(Refuted):
         if points:
-            for trial, point in _given(statement, points[:1], findings, FEWEST_DIGITS):
+            for trial, point in given_points(statement, points[:1], findings, FEWEST_DIGITS):
                 trial.at(point)
             return
         for trial in _trials(statement, findings, FEWEST_DIGITS):
@@ -85,7 +85,7 @@ def search(
     with suppress(Refuted):
         trials = []
         if points:
-            for trial, point in _given(statement, points, findings, digits):
+            for trial, point in given_points(statement, points, findings, digits):
                 trial.at(point)
                 trials.append(trial)
         for trial in () if points else _trials(statement, findings, digits):
@@ -114,7 +114,7 @@ def _trials(statement: Statement, findings: Findings, digits: int | None, *, var
             findings.obstacle = str(error)
 
 
-def _given(
+def given_points(
     statement: Statement, points: Points, findings: Findings, digits: int | None
 ) -> Iterator[tuple[Trial, Point]]:
     """The user's points, which may name concrete laws for the abstract ones."""

@@ -78,6 +78,10 @@ class Statement:
     def side_sources(self) -> sp.Tuple:
         return sp.Tuple(*(self.sources.get(side, side) for side in (self.lhs, self.rhs)))
 
+    def only_conditions(self) -> Self:
+        """Over the same symbols, for telling which points are allowed."""
+        return type(self)(sp.S.Zero, sp.S.Zero, "==", self.conditions, tuple(self.symbols))
+
     def with_laws(self, laws: Mapping[Any, Any]) -> Self:
         """With concrete laws for the abstract ones. Raises `InputError` if that makes a condition false."""
         conditions = as_conditions([substituted(condition, laws) for condition in self.conditions])

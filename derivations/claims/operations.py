@@ -12,6 +12,7 @@ from symqueue.symbolic.core.calculus.closed_forms import closed
 from symqueue.symbolic.core.calculus.known import Known
 from symqueue.symbolic.core.conditioned import carry, conditions_of, without_conditions
 from symqueue.symbolic.core.errors import InputError, SymqueueError, shown
+from symqueue.symbolic.core.exact_values import with_formulas
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.transforms.expectations import by_laws
 from symqueue.symbolic.transforms.series import Series, series_of
@@ -87,7 +88,7 @@ def simplified(side: sp.Expr) -> sp.Expr:
 
 
 def carried_out(side: sp.Expr) -> sp.Expr:
-    """With its sums, products, integrals and derivatives done. The integral of an unknown function stays."""
+    """With its sums, products, integrals, derivatives and chains done. The integral of an unknown function stays."""
 
     def done(node: sp.Expr) -> sp.Expr:
         is_stuck = isinstance(node, sp.Integral) and _is_opaque(node.function, *node.variables)
@@ -96,7 +97,8 @@ def carried_out(side: sp.Expr) -> sp.Expr:
         return node if is_stuck else node.doit(deep=False)
 
     kinds = sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Subs
-    return under_conditions_of(side, without_conditions(side).replace(lambda node: isinstance(node, kinds), done))
+    formula, gained = with_formulas(without_conditions(side))
+    return carry(under_conditions_of(side, formula.replace(lambda node: isinstance(node, kinds), done)), gained)
 
 
 def _may_pass_a_pole(integral: sp.Integral) -> bool:

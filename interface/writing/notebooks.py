@@ -10,6 +10,8 @@ from symqueue.derivations.checking.check import CheckResult
 from symqueue.symbolic.core.conditioned import Conditioned
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.parametric import Parametric
+from symqueue.symbolic.models.chain import MarkovChain
+from symqueue.writing.diagram import diagram
 from symqueue.writing.latex import words_latex
 from symqueue.writing.textbook import Textbook, rearranged, textbook
 
@@ -22,6 +24,16 @@ def _bundle(result: sp.Basic, **_: Any) -> dict[str, str]:
     """IPython would look for `_repr_pretty_` on `__class__`, which for a result is SymPy's own."""
     form = textbook(result)
     return {"text/plain": form.text(), "text/latex": form._repr_latex_()}
+
+
+def _chain_bundle(chain: MarkovChain, **_: Any) -> dict[str, str]:
+    """Beside a diagram there is no LaTeX, which some notebooks would show in its place."""
+    picture = diagram(chain)
+    return _bundle(chain) if picture is None else {"text/plain": textbook(chain).text(), "image/svg+xml": picture}
+
+
+def _chain_latex(chain: MarkovChain) -> str | None:
+    return _latex(chain) if diagram(chain) is None else None
 
 
 def _verdict_latex(result: CheckResult) -> str:
@@ -39,4 +51,5 @@ def _verdict_latex(result: CheckResult) -> str:
 
 for _kind in (Conditioned, Measure, Parametric):
     _kind._repr_latex_, _kind._repr_mimebundle_ = _latex, _bundle
+MarkovChain._repr_latex_, MarkovChain._repr_mimebundle_ = _chain_latex, _chain_bundle
 CheckResult._repr_latex_ = _verdict_latex  # type: ignore[attr-defined]

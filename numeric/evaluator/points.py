@@ -8,8 +8,9 @@ from flint import acb, arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Undecided, to_rational
 from symqueue.symbolic.core.algebra import is_zero
-from symqueue.symbolic.core.conditioned import answered
+from symqueue.symbolic.core.conditioned import answered, without_conditions
 from symqueue.symbolic.core.errors import InputError
+from symqueue.symbolic.core.exact_values import can_be_solved, with_formulas
 from symqueue.symbolic.core.growth import substituted
 
 Point = Mapping[sp.Symbol, fmpq | sp.Expr]
@@ -28,6 +29,7 @@ def as_substitution(point: Point) -> dict[sp.Symbol, sp.Expr]:
 def vanishes_at(expression: sp.Expr, point: Point) -> bool:
     """Whether exact algebra shows that the expression is 0 at this point."""
     try:
-        return is_zero(answered(substituted(expression, as_substitution(point))))
+        there = without_conditions(answered(substituted(expression, as_substitution(point))))
+        return is_zero(there) or (can_be_solved(there) and is_zero(with_formulas(there).value))
     except (InputError, Undecided):
         return False

@@ -16,11 +16,13 @@ from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.conditions import Conditions, Defined, conjuncts, merged
 from symqueue.symbolic.core.errors import InputError, SymqueueError, shown
+from symqueue.symbolic.core.exact_values import asking_for_formulas, can_be_solved, with_formulas
 from symqueue.symbolic.core.question import Question, answer
 from symqueue.symbolic.core.scopes import lifted
 from symqueue.symbolic.core.symbols import conditions_or_zero
 
 _SYMPY_CACHE = sp.cacheit(lambda: None).__code__
+_MOST_OPERATIONS_JOINED = 300
 _SUBSTITUTING = {"subs", "_subs", "_eval_subs", "fallback", "xreplace", "_xreplace", "wrapper", "N"}
 
 
@@ -86,6 +88,15 @@ class Conditioned:
         return exact.evalf(n, **options) if self._plain.subs(subs).has(sp.nan, sp.zoo) else value
 
     n = evalf
+
+    def doit(self, **hints: Any) -> sp.Basic:
+        value = without_conditions(self._plain.doit(**hints))
+        if value == self._plain or not can_be_solved(self._plain) or is_asked_by_sympy():
+            return _attached(value, self._conditions, self._source)
+        conditions = merged(self._conditions, with_formulas(self._plain).conditions)
+        if value.is_Add and sp.count_ops(value) <= _MOST_OPERATIONS_JOINED and value.is_rational_function():
+            value = min(value, sp.factor(value), key=sp.count_ops)  # as for a variance, which comes in two terms
+        return _attached(value, conditions, asking_for_formulas(self._source))
 
 
 def carry(expression: Any, *groups: Iterable[Boolean], source: sp.Basic | None = None) -> Any:
@@ -283,6 +294,13 @@ def _still_to_hold(condition: Boolean, replace: Callable[[Any], Any], rule: Mapp
     return conjuncts(left)
 
 
+def is_asked_by_sympy() -> bool:
+    """Whether the running `doit` is a step of one of SymPy's own algorithms."""
+    names = ("is_asked_by_sympy", "doit", "wrapper", "<listcomp>", "<genexpr>")
+    caller = _first_frame(lambda frame: frame.f_code.co_name not in names)
+    return caller.f_globals.get("__name__", "").startswith("sympy.")
+
+
 def _is_not_substituting(frame: FrameType) -> bool:
     module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_name
     return module != __name__ and not (module.startswith("sympy.") and (name in _SUBSTITUTING or name[0] == "<"))
@@ -330,7 +348,7 @@ def _define_operations() -> None:
         setattr(Conditioned, f"__{name}__", arithmetic(getattr(operator, name)))
     for name in ("diff", "_eval_derivative"):
         setattr(Conditioned, name, derivative(name))
-    for name in ("simplify", "expand", "factor", "cancel", "together", "apart", "collect", "rewrite", "doit", "copy"):
+    for name in ("simplify", "expand", "factor", "cancel", "together", "apart", "collect", "rewrite", "copy"):
         setattr(Conditioned, name, rewriting(name))
     Conditioned._eval_simplify = Conditioned.simplify  # type: ignore[attr-defined]
     Conditioned._eval_Abs = Conditioned.__abs__  # type: ignore[attr-defined]

@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
-from symqueue.symbolic.core.conditioned import all_conditions, carry, without_conditions
+from symqueue.symbolic.core.conditioned import all_conditions, carry, is_asked_by_sympy, without_conditions
 from symqueue.symbolic.core.exact import exact
+from symqueue.symbolic.core.exact_values import asking_for_formulas
 from symqueue.symbolic.core.parametric import latex_text
 
 _NEGATIVE = sp.Dummy(negative=True)
@@ -57,6 +58,20 @@ class Measure(sp.Expr):
     @property
     def subject(self) -> Any:
         return self.args[0]
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        """The exact value or the formula of a chain's measure, with its conditions; or an error that says why not."""
+        if not hasattr(self.subject, "_solved"):
+            return super().doit(**hints)
+        if is_asked_by_sympy():  # `simplify` would drop the conditions
+            return self
+        node = self.func(self.subject, *(argument.doit(**hints) for argument in self.args[1:]))
+        if not isinstance(node, Measure):
+            return node
+        value, conditions = self.subject._solved(without_conditions(node))
+        if not (self.free_symbols or conditions):
+            return value
+        return carry(value, all_conditions(node), conditions, source=asking_for_formulas(self))
 
     def _in_other_measures(self) -> sp.Expr | None:
         """The same value through other nodes, for proofs. Solvers keep this node, which is the more accurate."""

@@ -1,6 +1,7 @@
 """The random quantities of a chain: functions of its state, and first passage times."""
 
 from collections.abc import Iterator
+from types import ModuleType
 from typing import Any, Self
 
 import sympy as sp
@@ -8,13 +9,22 @@ from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.conditions import Requirement, nonnegative
 from symqueue.symbolic.core.constant import decided
+from symqueue.symbolic.core.errors import InputError, shown
+from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws import Deterministic
-from symqueue.symbolic.laws.distribution import Quantity
+from symqueue.symbolic.laws.distribution import Quantity, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.chain.printing import readable
 from symqueue.symbolic.models.chain.variables import BindsState
+
+
+def formulas() -> ModuleType:
+    """They need NumPy and SciPy, which a chain that is only stated does not."""
+    from symqueue.symbolic.models.chain.formulas import measures
+
+    return measures
 
 
 class StateLaw(BindsState, Quantity):
@@ -49,6 +59,9 @@ class Stationary(StateLaw):
     _attribute = "stationary"
     _letter = r"\pi"
 
+    def _solved(self, measure: Measure) -> Exact:
+        return formulas().of_stationary(measure)
+
 
 class Transient(StateLaw):
     """`Transient(chain, time, function)`."""
@@ -58,6 +71,9 @@ class Transient(StateLaw):
 
     def _requirements(self) -> Iterator[Requirement]:
         yield nonnegative(self.args[1], "the time")
+
+    def _solved(self, measure: Measure) -> Exact:
+        return formulas().of_transient(measure)
 
 
 class PassageTime(BindsState, Quantity):
@@ -77,6 +93,17 @@ class PassageTime(BindsState, Quantity):
 
     def _chance_finite(self) -> sp.Expr:
         return Reaching(self)
+
+    def _solved(self, measure: Measure) -> Exact:
+        return formulas().of_passage(measure)
+
+
+@as_law.register
+def _as_part_of_another(time: PassageTime, name: str) -> PassageTime:
+    """Sums, mixtures and queues take their laws to be finite."""
+    if formulas().may_never_end(*time.args):
+        raise InputError(f"{name} must be a time that is sure to end, with a finite mean, unlike {shown(time)}")
+    return time
 
 
 class Probability(Measure):

@@ -7,13 +7,15 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symqueue.symbolic.core.conditioned import carry, conditions_of, without_conditions
 from symqueue.symbolic.core.conditions import Requirement, integer, nonnegative
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import listed, real
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.core.symbols import declared_conditions
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.models.chain.laws import PassageTime, Probability, Stationary, Transient
+from symqueue.symbolic.models.chain.balance import Equations, Imbalance, Proposal, equations
+from symqueue.symbolic.models.chain.laws import PassageTime, Probability, Stationary, Transient, formulas
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.signed import law_of
 from symqueue.symbolic.models.chain.variables import (
@@ -80,6 +82,27 @@ class MarkovChain(BindsState, Parametric):
         """The share of the time in the long run that the condition holds."""
         law = Stationary(self, indicator(self._condition(condition)))
         return self._result(Probability(law))
+
+    def stability_condition(self) -> Boolean:
+        """The condition on the symbols under which the chain does not drift off, as `lam < mu`; or true or false."""
+        condition, needs = formulas().stability(self)
+        return carry(condition, self._needs, needs)
+
+    def balance_equations(self, name: str = "p") -> Equations:
+        """A list of `Eq(flow out, flow in)` in the function of this name: one for each state, or each range of states.
+
+        An equation for a range carries that range as its conditions.
+        """
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f'the name of the unknown must be a word such as "p", got {shown(name)}')
+        return equations(self, sp.Function(name))
+
+    def imbalance(self, weight: Any) -> sp.Expr:
+        """How far a function of the state is from meeting the balance equations.
+
+        `check(chain.imbalance(weight), 0)` proves it stationary, up to a factor, or names a state where it fails.
+        """
+        return self._result(Imbalance(Proposal(self, _in_state(real(weight, "the weight"), self.args[0]))))
 
     def _function(self, function: Any) -> sp.Expr:
         if isinstance(function, Boolean | bool) and not isinstance(function, sp.Symbol):
@@ -160,7 +183,9 @@ def _in_state(expression: Any, ranges: sp.Tuple) -> Any:
         if symbol.name in by_name:
             renaming[symbol], *ends = by_name[symbol.name]
             _require_fitting(symbol, *ends)
-    return expression.xreplace(renaming)
+    # What a part needs in some state, as a pmf needs a whole number, is no condition on the symbols outside.
+    outer = [part for part in conditions_of(expression) if not part.free_symbols & renaming.keys()]
+    return carry(without_conditions(expression).xreplace(renaming), outer)
 
 
 def _require_known(symbols: Any, variables: list[sp.Symbol]) -> None:

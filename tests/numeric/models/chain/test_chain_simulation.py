@@ -25,6 +25,8 @@ def test_each_kind_of_law_agrees_with_the_solvers():
         assert law.mean() in run(law).mean()
         assert law.cdf(2) in run(law).cdf(2)
     assert TANDEM.probability(a > b) in run(TANDEM).probability(a > b)
+    assert TANDEM.stationary(a - 2 * b).mean() in run(TANDEM).stationary(a - 2 * b).mean()
+    assert TANDEM.at(1, b - a).cdf(-1) in run(TANDEM.at(1, b - a)).cdf(-1)
     assert 1 in run(walk(oo, 1, 2)).stationary(n).mean()
 
 

@@ -1,0 +1,233 @@
+"""Each formula is held against the numerical solvers, or against a result from the textbooks."""
+
+import pickle
+import random
+from fractions import Fraction
+
+import pytest
+import sympy as sp
+from sympy import Eq, Max, Min, Rational, oo
+
+from symqueue import (
+    MG1,
+    Derivation,
+    InputError,
+    MarkovChain,
+    Move,
+    NoMethodError,
+    PrecisionError,
+    check,
+    conditions_of,
+    enclose,
+    evaluate,
+    lambdify,
+    parse,
+)
+from tests.numeric.models.chain import dense
+
+a, b, n, k, s, t, x, z, K, lam, mu, nu, theta, rho, p = sp.symbols("a b n k s t x z K lam mu nu theta rho p")
+VALUES = {lam: Rational(3, 5), mu: Rational(7, 4), nu: Rational(2, 3), theta: Rational(1, 6), p: Rational(1, 3)}
+VALUES |= {K: 5, s: 3, k: 2, x: Rational(5, 2), z: Rational(-1, 2), t: Rational(4, 3)}
+
+
+def walk(top, up=lam, down=mu, **start):
+    return MarkovChain({n: [0, top]}, [Move(up, {n: n + 1}), Move(down, {n: n - 1})], **start)
+
+
+def tandem(room, first=lam, second=mu):
+    moves = [Move(first, {a: a + 1}), Move(second, {a: a - 1, b: b + 1}), Move(1.1, {b: b - 1})]
+    return MarkovChain({a: [0, room], b: [0, room]}, moves)
+
+
+def vacations(slow):
+    """The server works at a slow rate while it is away (b = 1)."""
+    moves = [
+        Move(lam, {n: n + 1}),
+        Move(slow, {n: n - 1}, when=Eq(b, 1)),
+        Move(mu, {n: n - 1}, when=Eq(b, 0) & (n > 1)),
+        Move(mu, {n: 0, b: 1}, when=Eq(b, 0) & Eq(n, 1)),
+        Move(theta, {b: 0}, when=n > 0),
+    ]
+    return MarkovChain({n: [0, oo], b: [0, 1]}, moves, start={b: 1})
+
+
+def endless(*moves):
+    return MarkovChain({n: [0, oo]}, moves)
+
+
+BREAKDOWNS = MarkovChain(
+    {n: [0, oo], b: [0, 1]}, [Move(lam, {n: n + 1}), Move(mu * b, {n: n - 1}), Move(theta, {b: 0}), Move(nu, {b: 1})]
+)
+RUIN = MarkovChain({n: [0, 4]}, [Move(lam, {n: n + 1}, when=n > 0), Move(mu, {n: n - 1})], start={n: 1})
+
+
+def assert_agrees(measure, values=VALUES):
+    symbols = sorted(measure.free_symbols, key=str)
+    formula, point = measure.doit(), [values[symbol] for symbol in symbols]
+    assert not formula.has(MarkovChain)
+    by_formula, by_solver = (lambdify(symbols, form, 15)(*point) for form in (formula, measure))
+    assert by_formula == by_solver or abs(by_formula / by_solver - 1) < 1e-13
+
+
+MEASURES = {
+    "signed": lambda: tandem(2, p * lam, (1 - p) * mu).stationary(a - b).var(),
+    "transform": lambda: tandem(1).stationary(a + b).pgf(z).diff(z),
+    "irrational": lambda: walk(3, sp.sqrt(2) * lam / (n + nu), sp.pi).stationary(sp.sqrt(n)).lst(t),
+    "threshold": lambda: tandem(1).stationary(a + b).cdf(x - 1),
+    "passage moment": lambda: tandem(2).time_until(Eq(b, 2)).moment(3),
+    "passage transform": lambda: RUIN.time_until(Eq(n, 4)).lst(t),
+    "passage chance": lambda: RUIN.time_until(Eq(n, 4)).cdf(oo),
+    "passage density": lambda: walk(oo).time_until(Eq(n, 2)).pdf(t),
+    "passage tail": lambda: RUIN.time_until(Eq(n, 2)).sf(t),
+    "transient": lambda: walk(2).at(t, n).mean(),
+    "capacity": lambda: walk(K).stationary(Max(n - 1, 0)).mean(),
+    "mass": lambda: walk(K).stationary(n).pmf(k),
+    "tail": lambda: walk(oo, lam, mu * Min(n, 2)).stationary(n).sf(x),
+    "servers": lambda: walk(oo, lam, mu * Min(n, s)).stationary(n).var(),
+    "impatience": lambda: walk(oo, lam, mu * Min(n, s) + theta * Max(n - s, 0)).probability(n >= s),
+    "sources": lambda: walk(K, lam * (K - n), mu * Min(n, 2)).stationary(n).mean(),
+    "immigration": lambda: walk(oo, nu + lam * n, mu * n).stationary(n).pgf(z),
+    "two speeds": lambda: walk(oo, lam, sp.Piecewise((nu, n <= K), (mu, True))).stationary(n).mean(),
+    "no closed sum": lambda: walk(K, lam / (1 + n**2), mu).probability(Eq(n, 0)),
+    "left for good": lambda: walk(K + 2, lam, sp.Piecewise((mu, n > 2), (0, True))).stationary(n).mean(),
+    "way up": lambda: walk(oo, lam, mu * Min(n, 2)).time_until(n > K + 1).mean(),
+    "way down": lambda: walk(K + 1, start={n: K + 1}).time_until(Eq(n, 0)).mean(),
+    "square root": lambda: vacations(nu).stationary(n).mean(),
+    "single level": lambda: vacations(nu).probability(Eq(n, 3) & Eq(b, 0)),
+    "breakdowns": lambda: BREAKDOWNS.stationary(n + b).pgf(z),
+    "batches": lambda: endless(Move(lam, {n: n + 2}), Move(mu, {n: n - 1})).stationary(n).var(),
+    "pairs": lambda: endless(Move(lam, {n: n + 1}), Move(mu, {n: n - 2})).stationary(n).mean(),
+    "parity": lambda: endless(Move(lam * (1 + n % 2), {n: n + 1}), Move(mu, {n: n - 1})).stationary(n).mean(),
+    "disasters": lambda: endless(Move(lam, {n: n + 1}), Move(nu, {n: n - 1}), Move(theta, {n: 1})).stationary(n).mean(),
+}
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_a_formula_agrees_with_the_solver(name):
+    assert_agrees(MEASURES[name]())
+
+
+def test_each_order_of_the_thresholds_has_its_case():
+    measure = walk(K, lam, mu * Min(n, s)).probability(Eq(n, K))
+    for room, servers in [(0, 1), (2, 3), (3, 3), (4, 3), (5, 1)]:
+        assert_agrees(measure, VALUES | {K: room, s: servers})
+    assert_agrees(measure, {lam: 3, mu: 1, K: 5, s: 3})
+
+
+@pytest.mark.parametrize("room", [2, 14])
+def test_exact_values_are_those_of_a_dense_solver(room):
+    def moves(state):
+        i, j = state
+        steps = [(Fraction(4, 5), (i + 1, j)), (1, (i - 1, j + 1)), (Fraction(11, 10), (i, j - 1))]
+        return [(rate, new) for rate, new in steps if 0 <= min(new) <= max(new) <= room]
+
+    law, exact = tandem(room, 0.8, 1).stationary(a + b), dense.stationary((0, 0), moves)
+    assert law.mean().doit() == Rational(sum(chance * sum(state) for state, chance in exact.items()))
+    assert law.quantile(0.5).doit() == int(evaluate(law.quantile(0.5)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
+def test_random_chains_with_levels(seed):
+    draw = random.Random(seed)
+    moves = [Move(lam, {n: n + 1}), Move(mu * Min(n, draw.randint(1, 2)), {n: n - 1}), Move(theta, {b: 0})]
+    moves.append(Move(nu, {b: 1, n: n + draw.randint(-1, 1)}, when=Eq(b, 0) & (n >= draw.randint(0, 3))))
+    moves.append(Move(p, {n: n + draw.choice([-1, 1])}, when=Eq(b, 1)))
+    chain = MarkovChain({n: [0, oo], b: [0, 1]}, moves)
+    measure = chain.stationary(n + b).mean()
+    assert_agrees(measure.subs(theta, 0))
+    assert chain.stability_condition().subs(VALUES) is sp.true
+
+
+def test_a_formula_is_factored_and_knows_where_it_holds():
+    loss = walk(3).probability(Eq(n, 3)).doit()
+    assert loss == lam**3 / ((lam + mu) * (lam**2 + mu**2))
+    with pytest.raises(InputError, match="lam > 0"):
+        loss.subs(lam, 0)
+    doubled = pickle.loads(pickle.dumps((2 * walk(oo).stationary(n).mean() + 1).doit()))
+    assert (lam < mu) in conditions_of(doubled)
+    assert sp.simplify(walk(oo).stationary(n).mean()).has(MarkovChain)
+
+
+def test_where_a_formula_reads_0_over_0_the_chain_answers():
+    loss = walk(K, rho, 1).probability(Eq(n, K)).doit()
+    assert loss.subs(rho, 1) == 1 / (K + 1)
+    assert lambdify([rho, K], loss)(1, 3) == 0.25
+
+
+def test_stability_conditions():
+    assert walk(oo, lam, mu * Min(n, s)).stability_condition() == (lam < mu * s)
+    assert BREAKDOWNS.stability_condition() == (lam * nu + lam * theta < mu * nu)
+    assert vacations(nu).stability_condition() == (lam < mu)
+    conditions = [walk(*given).stability_condition() for given in [(oo, 1, 1), (oo, lam, mu * n), (9, 2, 1)]]
+    assert conditions == [False, True, True]
+    with pytest.raises(NoMethodError, match="at equality"):
+        walk(oo, lam * (n + 1), mu * (n + 3)).stability_condition()
+
+
+@pytest.mark.parametrize(
+    ("ask", "error", "message"),
+    [
+        (lambda: tandem(30).stationary(a).mean(), PrecisionError, "too large"),
+        (lambda: tandem(1000, 1, 1).stationary(a).mean(), PrecisionError, "too large"),
+        (lambda: tandem(K).stationary(a).mean(), NoMethodError, "number for K"),
+        (lambda: tandem(oo).stationary(a).mean(), NoMethodError, "no formula"),
+        (lambda: tandem(3).at(t, a).mean(), PrecisionError, "at most 12 states"),
+        (lambda: walk(oo, 1, 1).stationary(n).mean(), InputError, "not stable"),
+        (lambda: BREAKDOWNS.subs({lam: 1, mu: 2, nu: 1, theta: 1}).probability(n > 0), InputError, "not stable"),
+        (lambda: walk(oo).stationary(2**n).mean(), NoMethodError, "finite only if"),
+        (lambda: walk(oo, 2.5 - n, mu).stationary(n).mean(), InputError, "negative"),
+    ],
+)
+def test_refusals_name_their_cause(ask, error, message):
+    with pytest.raises(error, match=message):
+        ask().doit()
+
+
+def chain_text(top, up, down, start=0):
+    return f"C = MarkovChain({{n: [0, {top}]}}, [Move({up}, {{n: n + 1}}), Move({down}, {{n: n - 1}})], {{n: {start}}})"
+
+
+LOSS, ROOM = "(1 - rho)*rho^K/(1 - rho^(K + 1))", ("K", "rho", 1)
+
+
+@pytest.mark.parametrize(
+    ("chain", "statement", "assumed", "verdict"),
+    [
+        (ROOM, f"C.probability(n == K) == {LOSS}", "K >= 0", "proved"),
+        (ROOM, "C.probability(n == K) == rho^K/sum(rho^j, j, 0, K)", "K >= 0", "proved"),
+        (ROOM, f"C.probability(n == K) == piecewise((1/(K + 2), rho == 1), ({LOSS}, True))", "K >= 0", "refuted"),
+        (ROOM, "C.stationary(n).mean() == K/2", "rho == 1", "proved"),
+        (ROOM, "C.probability(n == 0) == 1", "rho == 0", "supported"),
+        (("oo", "2*rho", "min(n, 2)"), "C.stationary(n).mean() == 2*rho/(1 - rho^2)", "rho > 0", "proved"),
+        (("oo", "2*rho", "min(n, 2)"), "C.stationary(n).mean() == 2*rho/(1 - rho)", "rho > 0", "refuted"),
+        (("oo", "rho", 1), "C.stationary(n).mean() == rho/(1 - rho)", "rho == 2", "undecided"),
+        (("s", "a", "n"), "C.probability(n == s) == a^s/s!/sum(a^j/j!, j, 0, s)", "a > 0", "proved"),
+        (("oo", "rho", 1, 1), "C.time_until(n == 0).mean() == 1/(1 - rho)", "rho > 0", "refuted"),
+        (("oo", "rho", 1, 1), "C.time_until(n == 0).mean() == 1/(1 - rho)", "rho < 1", "proved"),
+        ((4, "rho", "rho"), "C.stationary(n).mean() == 2", "rho > 0", "proved"),
+        ((4, "rho", "rho"), "C.stationary(n).mean() == 2", "rho >= 0", "refuted"),
+        ((3, "rho", 1), "diff(C.probability(n == 0), rho) < 0", "rho > 0", "proved"),
+        ((300, 1, 1), "C.stationary(n).mean() == 150", "1 > 0", "proved"),
+        ((300, 1, 1), "C.stationary(n).mean() == 150 + 1e-400", "1 > 0", "refuted"),
+    ],
+)
+def test_verdicts(chain, statement, assumed, verdict):
+    result = check(parse(statement, let=chain_text(*chain)), assume=parse(assumed))
+    assert result.verdict == verdict and not result._overturned
+
+
+def test_an_exact_zero_is_seen():
+    chain = tandem(4, 0.8, 1)
+    assert 0 in enclose(Rational(4, 5) * chain.probability(a < 4) - Rational(11, 10) * chain.probability(b > 0))
+
+
+def test_a_derivation_carries_a_chain_out():
+    step = Derivation("walk").take("the mean", walk(oo).stationary(n).mean()).doit()
+    assert step.value == lam / (mu - lam) and (lam < mu) in conditions_of(step.value)
+
+
+def test_a_time_that_may_never_end_is_no_service_time():
+    assert evaluate(MG1(0.125, walk(3, 1, 2).time_until(n > 1)).load) == 0.5
+    with pytest.raises(InputError, match="sure to end"):
+        MG1(0.1, RUIN.time_until(Eq(n, 4)))
