@@ -7,7 +7,7 @@ import platform
 import click
 
 # A child process inherits its parent's peak memory, so the parts that compute in this one come last.
-PARTS = ("commands", "growth", "limits", "ordinary", "peers", "everyday", "hard")
+PARTS = ("commands", "growth", "limits", "ordinary", "peers", "everyday", "chains", "hard")
 
 
 @click.command()
