@@ -13,7 +13,7 @@ from flint import arb, arf, ctx, fmpq
 from symqueue.numeric.evaluator.balls import widened
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.progress import long_work
-from symqueue.numeric.methods.network import Mask, Masses, Network, WholeRates
+from symqueue.numeric.methods.network import Masses, Network, Start, WholeRates
 from symqueue.numeric.methods.rough_inverse import factored, matrix_of
 
 _MOST_EXACT_WORK = 30_000
@@ -33,7 +33,7 @@ class Elimination:
         """The number of multiplications."""
         return float(np.diff(self._pattern.L.indptr).astype(float) @ np.diff(self._pattern.U.tocsr().indptr))
 
-    def times(self, whole: WholeRates, start: int | Mask, power: int) -> Masses:
+    def times(self, whole: WholeRates, start: Start, power: int) -> Masses:
         network = self._network
         # Fractions grow with the number of states, but they decide ties, so they are used once the precision is high.
         is_exact = whole.doubt == 0 and power * self.work * network.size <= _MOST_EXACT_WORK * (ctx.prec / 128) ** 2

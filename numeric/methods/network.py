@@ -21,6 +21,8 @@ from symqueue.symbolic.core.errors import PrecisionError
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[Any]
+Start: TypeAlias = int | Mask | Objects
+"""One state, or several, or a row of whole weights with a 0 for the outside."""
 
 MAX_SPREAD_BITS = 200_000
 
@@ -95,8 +97,10 @@ class Network:
     def by_target(self) -> Grouping:
         return Grouping(self.targets, self.size + 1)
 
-    def entering(self, start: int | Mask) -> Objects:
-        """A row with 1 for the start, or for each of several, and a last entry for the outside."""
+    def entering(self, start: Start) -> Objects:
+        """A row with the weight of each start, and a last entry for the outside."""
+        if isinstance(start, np.ndarray) and start.dtype == object:
+            return start
         row = np.zeros(self.size + 1, dtype=object)
         row[:-1][start] = 1
         return row

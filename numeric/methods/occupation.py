@@ -15,7 +15,7 @@ from flint import arb, ctx, fmpq
 from symqueue.numeric.evaluator.progress import long_work
 from symqueue.numeric.methods.elimination import Elimination
 from symqueue.numeric.methods.floats import ShortFloats, Stalled, total_size
-from symqueue.numeric.methods.network import Flows, Mask, Masses, Network, Objects, WholeRates
+from symqueue.numeric.methods.network import Flows, Masses, Network, Objects, Start, WholeRates
 from symqueue.numeric.methods.rough_inverse import Doubles, Factors, RoughInverse, Sweeps, matrix_of
 from symqueue.symbolic.core.errors import PrecisionError
 
@@ -29,7 +29,7 @@ _BITS_PER_ROUND = 36
 _LARGE = 200_000
 
 
-def occupation(network: Network, start: int | Mask, power: int = 1, inverse: RoughInverse | None = None) -> Masses:
+def occupation(network: Network, start: Start, power: int = 1, inverse: RoughInverse | None = None) -> Masses:
     """The row `start` of A^-power, or the sum of several rows. Every state must lead to the outside.
 
     An `inverse` that knows the network's structure may stand in for the general ones; it is that of the true rates.
@@ -131,7 +131,7 @@ class _Refinement:
         self._longest_stay = (longest_stay(network) * whole.unit).upper() if is_known else self._bound_on_stays()
         network.kept.setdefault("longest stay", (self._longest_stay * network.forest_factor(whole, 1)).upper())
 
-    def times(self, start: int | Mask, power: int) -> Masses:
+    def times(self, start: Start, power: int) -> Masses:
         row, error, places = self._network.entering(start), arb(0), 0
         for _ in range(power):
             row, residual, shift = self._solved(row)

@@ -15,7 +15,7 @@ from symqueue.numeric.evaluator.balls import Real, Undecided, accuracy, widened
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.progress import long_work
 from symqueue.numeric.methods.chains import Chain
-from symqueue.numeric.methods.network import Flows, Grouping, Masses, Network, Objects
+from symqueue.numeric.methods.network import Flows, Grouping, Masses, Network, Objects, Start
 from symqueue.symbolic.core.errors import PrecisionError
 
 MAX_SECONDS = 100
@@ -36,6 +36,11 @@ def matrix_with_outside(network: Network) -> Chain:
     return Chain(network.size + 1, entries)
 
 
+def _shares(weights: Objects) -> list[Real]:
+    total = weights.sum()
+    return [fmpq(weight, total) for weight in weights]
+
+
 class Evolution:
     """The chances of groups of states at any time, at the precision at which this was made.
 
@@ -44,20 +49,20 @@ class Evolution:
     """
 
     def __init__(
-        self, network: Network, start: int, groups: Grouping, limit: Callable[[], Masses | None] = lambda: None
+        self, network: Network, start: Start, groups: Grouping, limit: Callable[[], Masses | None] = lambda: None
     ) -> None:
         self._network, self._groups, self._limit = network, groups, limit
         self._whole, self._bits = network.whole_rates(), ctx.prec + _SPARE_BITS
         self._flows = Flows(network, self._whole.weights)
         self._speed = max(9 * self._flows.leaving.max() // 8, 0) + 1  # some stay, so the jumps are not periodic
         self._first = network.entering(start)
-        self._row = self._first << self._bits
+        self._row = (self._first << self._bits) // self._first.sum()
         self._sums = [groups.sums(self._row)]
         self._unsettled: int | None = None
 
     def at(self, time: Real) -> list[Real]:
         if time == 0 or not len(self._network.sources):
-            return list(map(fmpq, self._groups.sums(self._first)))
+            return _shares(self._groups.sums(self._first))
         if accuracy(time) < 8:
             raise Undecided("the time")
         mean = min(float(arb(time) * self._speed * self._whole.unit), 1e300)
@@ -75,7 +80,7 @@ class Evolution:
             return self._mixed(time, jumps)
         if by_squaring > MAX_SECONDS:
             raise PrecisionError(f"{size} states over so long a time, {mean:.2g} jumps, are past the limit of work")
-        row = self._matrix.evolve(list(map(fmpq, self._first)), time)
+        row = self._matrix.evolve(_shares(self._first), time)
         return list(map(arb, self._groups.sums(np.array(row, dtype=object))))
 
     @cached_property

@@ -13,7 +13,7 @@ from flint import acb, arb, fmpq
 from symqueue.numeric.evaluator.balls import Number, Real, sign
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.registry import solves
-from symqueue.numeric.methods.network import Grouping, Network
+from symqueue.numeric.methods.network import Grouping, Network, Start
 from symqueue.numeric.methods.occupation import occupation
 from symqueue.numeric.methods.uniformisation import Evolution, matrix_with_outside
 from symqueue.numeric.models.chain.networks import finite_space, network_of, restricted
@@ -30,24 +30,26 @@ MAX_DENSE_STATES = 500
 class Passage:
     """The time until a chain leaves a network."""
 
-    def __init__(self, network: Network, start: int) -> None:
-        self._network, self._start = network, start
+    def __init__(self, network: Network, start: Start) -> None:
+        self._network, self._start = network, network.entering(start)
+        self._weight = self._start.sum()
         self._is_sure = not (closed_classes(network.sources, network.targets, network.size) >= 0).any()
         self._endings = np.flatnonzero(network.targets == network.size)
 
     def moment(self, order: Real) -> Real:
         if not self._is_sure:
             return arb("inf")
-        return factorial(order_of(order)) * occupation(self._network, self._start, order_of(order)).total()
+        power = order_of(order)
+        return factorial(power) * occupation(self._network, self._start, power).total() / self._weight
 
     def reaching(self) -> Real:
         if self._is_sure or not len(self._endings):
             return fmpq(int(self._is_sure))
         hopeful = self._hopeful
-        masses = occupation(restricted(self._network, hopeful), int(hopeful[: self._start].sum()))
+        masses = occupation(restricted(self._network, hopeful), self._start[np.append(hopeful, True)])
         entries = np.zeros(len(hopeful), dtype=object)
         entries[hopeful] = masses.entries
-        return self._network.flow(masses._replace(entries=entries), self._endings)
+        return self._network.flow(masses._replace(entries=entries), self._endings) / self._weight
 
     def cdf(self, time: Real) -> Real:
         return _evolution(self, False).at(time)[1] if len(self._endings) else fmpq(0)
@@ -86,7 +88,7 @@ class Passage:
             kinds=np.append(network.kinds, np.full_like(states, len(rates))),
             rates=lambda: [*rates, theta],
         )
-        return factor * network.flow(occupation(discounted, self._start, power), self._endings)
+        return factor * network.flow(occupation(discounted, self._start, power), self._endings) / self._weight
 
     def quantile(self, p: Real) -> Any:
         if p == 0 and len(self._endings):
@@ -118,7 +120,7 @@ class Passage:
     def _dense(self, wanted: str) -> tuple[Any, list[Number]]:
         if self._network.size > MAX_DENSE_STATES:
             raise NoMethodError(f"{wanted} is computed for at most {MAX_DENSE_STATES} states, not {self._network.size}")
-        first = [fmpq(int(state == self._start)) for state in range(self._network.size + 1)]
+        first = [fmpq(weight, self._weight) for weight in self._start]
         return matrix_with_outside(self._network), first
 
 
