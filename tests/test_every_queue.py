@@ -4,6 +4,7 @@ from fractions import Fraction as F
 from typing import NamedTuple
 
 import pytest
+from sympy import oo
 
 from symqueue import (
     MG1,
@@ -16,6 +17,7 @@ from symqueue import (
     Geometric,
     ImpatientQueue,
     PriorityQueue,
+    RetrialQueue,
     Uniform,
     VacationQueue,
     evaluate,
@@ -50,6 +52,10 @@ QUEUES = {
     "vacations, slots": Case(
         DiscreteVacationQueue(F(1, 10), Finite({1: F(1, 2), 3: F(1, 2)}), Geometric(F(1, 2)), 1, batch=2), F(1, 5)
     ),
+    "retrials, two at most": Case(RetrialQueue(1, 1, 2, 2), 1),
+    "retrials, two servers": Case(RetrialQueue(3, 2, 1, 1, servers=2), 3),
+    "retrials, endless": Case(RetrialQueue(1, 2, 1, oo), 1),
+    "retrials, endless, three servers": Case(RetrialQueue(F(3, 2), 1, 1, oo, servers=3), F(3, 2)),
     "priorities": Case(classes(F(1, 4), False), F(13, 20)),
     "priorities, class 2": Case(classes(F(1, 4), False).of_class(2), F(1, 4)),
     "priorities, above an overload": Case(classes(2, False).of_class(1), F(1, 5)),

@@ -1,4 +1,4 @@
-"""The retrial queue's measures, from the number of attempts that fail for each simulated customer."""
+"""The retrial queue's measures, from the times and the failed attempts of each simulated customer."""
 
 import math
 from functools import lru_cache
@@ -7,36 +7,63 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symqueue.numeric.simulation.retrial_attempts import failed_attempts
-from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, Run, double, estimates
+from symqueue.numeric.simulation.mg1 import share_delayed
+from symqueue.numeric.simulation.retrial_attempts import Customers, simulated_customers
+from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, Run, double, estimates, samples
 from symqueue.numeric.simulation.statistics import BATCHES, Estimate, mean_estimate, proportion_estimate, ratio_estimate
 from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.core.exact import one_of, whole
+from symqueue.symbolic.laws.distribution import Quantity
 from symqueue.symbolic.models.retrial import RetrialQueue
+from symqueue.symbolic.models.retrial.counts import Count
 from symqueue.symbolic.models.retrial.measures import counted
+from symqueue.symbolic.models.retrial.times import Time
 
 _WIDEST_RATIO = 1e15
 _MEMORIES_PER_BATCH = 4
 
 
-@lru_cache(maxsize=2)
-def _failures(queue: RetrialQueue, run: Run) -> np.ndarray:
-    """At least `run.size` customers; more where the orbit changes so slowly that the interval needs them."""
-    load, speed, limit = double(queue.load), double(queue.retrial_rate / queue.service_rate), _limit(queue)
+def _customers(queue: RetrialQueue, size: int, generator: np.random.Generator) -> Customers:
+    """`size` customers, after those who fill the orbit."""
+    load, speed = (double(rate / queue.service_rate) for rate in (queue.arrival_rate, queue.retrial_rate))
+    warm_up = max(size, _fewest_customers(queue)) // 10
+    return simulated_customers(load, speed, _limit(queue), int(queue.servers), size + warm_up, generator)
+
+
+def _fewest_customers(queue: RetrialQueue) -> int:
+    """So many that each batch of them is longer than the memory of the orbit."""
+    load, speed = (double(rate / queue.service_rate) for rate in (queue.arrival_rate, queue.retrial_rate))
+    limit, per_server = _limit(queue), double(queue.load)
     if max(load, speed, limit if math.isfinite(limit) else 0) > _WIDEST_RATIO or min(load, speed) < 1 / _WIDEST_RATIO:
         raise InputError(
             f"simulate needs ratios of rates, and a finite K, within {_WIDEST_RATIO:g}, got {shown(queue)}"
         )
-    # The number of arrivals after which the orbit has forgotten its state.
-    memory = min(load * limit / speed, load * (1 + 1 / speed) / (1 - load) ** 2 if load < 1 else math.inf)
+    # The number of arrivals after which the orbit has forgotten its state, and the servers theirs.
+    if_stable = (per_server + load / speed) / (1 - per_server) ** 2 if per_server < 1 else math.inf
+    memory = min(load * limit / speed, if_stable) + min(load, int(queue.servers) - 1)
     needed = BATCHES * _MEMORIES_PER_BATCH * memory
     if needed > MAX_SAMPLE_SIZE:
+        advice = '; method="sung-chae" approximates the measures' if queue.servers == 1 else ""
         raise PrecisionError(
-            f"the orbit changes so slowly that a simulation needs over {MAX_SAMPLE_SIZE} customers; "
-            'method="sung-chae" approximates the measures'
+            f"the orbit changes so slowly that a simulation needs over {MAX_SAMPLE_SIZE} customers{advice}"
         )
-    size = max(run.size, math.ceil(needed))
-    return failed_attempts(load, speed, limit, size + size // 10, run.generator())[-size:]
+    return math.ceil(needed)
+
+
+@lru_cache(maxsize=2)
+def _failures(queue: RetrialQueue, run: Run) -> np.ndarray:
+    """At least `run.size` customers; more where the orbit changes so slowly that the interval needs them."""
+    size = max(run.size, _fewest_customers(queue))
+    return _customers(queue, size, run.generator()).failures[-size:]
+
+
+@samples(Count, Time)
+def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
+    values = _customers(law.model, size, generator).visits.observed(law, size, generator)
+    return values / double(law.model.service_rate) if isinstance(law, Time) else values
+
+
+estimates(RetrialQueue, "delay_probability")(share_delayed)
 
 
 def _limit(queue: RetrialQueue) -> float:
@@ -91,7 +118,7 @@ def _mean_retrials(queue: RetrialQueue, run: Run, method: str = "exact") -> Esti
 def _mean_orbit(
     queue: RetrialQueue, run: Run, method: str = "exact", *, orbit: Any = None, given: str | None = None
 ) -> Estimate:
-    """Retrials come at the rate γ for each customer in orbit, and arrivals see the server's state."""
+    """Retrials come at the rate γ for each customer in orbit, and arrivals see the servers' state."""
     failures = _observed(queue, run, method)
     if orbit is None:
         made, failed = np.minimum(failures, _limit(queue)), np.maximum(failures - 1, 0)

@@ -12,6 +12,7 @@ import sympy as sp
 from symqueue.symbolic.core.constant import Constant, guarded, is_constant, opened
 from symqueue.symbolic.core.errors import InputError
 from symqueue.symbolic.core.growth import built
+from symqueue.symbolic.core.implicit import ImplicitMeasure
 from symqueue.symbolic.core.measure import Measure
 
 Factors = tuple[sp.Rational, list[tuple[sp.Expr, int]]]
@@ -183,7 +184,7 @@ class Atomiser:
         parts = []
         for coefficient, unit in self._monomials(exponent):
             if unit != 1:
-                parts.append(self._atom(Atom(base, unit), coefficient))
+                parts.append(self._symbolic_power(base, unit, coefficient))
                 continue
             parts.append(Term("power", (self.term(base), int(sp.floor(coefficient)))))
             if not coefficient.is_Integer:
@@ -192,6 +193,11 @@ class Atomiser:
                 self.radicands.setdefault(root, self.term(base))
                 parts.append(self._atom(root, coefficient % 1))
         return Term("product", tuple(parts))
+
+    def _symbolic_power(self, base: sp.Expr, unit: sp.Expr, multiple: sp.Rational) -> Term:
+        if isinstance(base, ImplicitMeasure) and multiple.is_Integer and (known := base._known_power(unit)) is not None:
+            return Term("power", (self.term(known), int(multiple)))
+        return self._atom(Atom(base, unit), multiple)
 
     def _logarithm(self, argument: sp.Expr) -> Term:
         free, rest = self._split(argument)

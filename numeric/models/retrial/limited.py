@@ -1,11 +1,12 @@
-"""K ≥ 2: choose a cut, solve the chain, check the cut, or refuse before any of that work is done."""
+"""One server, K ≥ 2: choose a cut, solve the chain, check the cut, or refuse before any of that work is done."""
 
 from functools import lru_cache
 
 import sympy as sp
 from flint import arb, ctx
 
-from symqueue.numeric.evaluator.precision import bits_for, estimated, goal_bits
+from symqueue.numeric.evaluator.balls import accuracy
+from symqueue.numeric.evaluator.precision import bits_for, goal_bits
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.models.retrial.truncation import Truncation, truncation_for
 from symqueue.symbolic.core.errors import PrecisionError, shown
@@ -17,27 +18,27 @@ _ALTERNATIVES = 'simulate(queue) estimates the measures for any max_retrials, an
 
 def limited_retrials(load: sp.Expr, speed: sp.Expr, orbits: int) -> list[arb]:
     """P(the first n attempts all fail) for n = 1, ..., K + 1, with time in mean services."""
-    estimated("the truncated Markov chain of a retrial queue with max_retrials of 2 or more")
+    rates = arb(real_of(load)), arb(real_of(speed))  # first, so that an estimate within them is always declared
     known = _best_so_far(load, speed, orbits)
-    if known and known[-1].rel_accuracy_bits() >= goal_bits() + 2:
+    if known and _missing_bits(known) <= 0:
         return list(known)
 
     bits = goal_bits() + _SPARE_BITS
-    plan = _plan(load, speed, orbits, bits)
+    plan = _plan(*rates, orbits, bits)
     if plan is None or plan.bits < bits:
         raise _out_of_reach(orbits, plan)
     for _ in range(_MOST_CUTS):
         known[:] = _solve(load, speed, orbits, plan, bits)
-        missing = goal_bits() + 2 - known[-1].rel_accuracy_bits()
+        missing = _missing_bits(known)
         if missing <= 0:
             return list(known)
         # The mass at the cut was larger than forecast.
         bits += min(missing, bits) + _SPARE_BITS
-        wider = _plan(load, speed, orbits, bits)
+        wider = _plan(*rates, orbits, bits)
         if wider is None or wider.cut <= plan.cut:
             break
         plan = wider
-    digits = max(known[-1].rel_accuracy_bits() - bits_for(0), 0) * 3 // 10
+    digits = max(min(map(accuracy, known)) - bits_for(0), 0) * 3 // 10
     raise PrecisionError(f"the retrial queue's Markov chain gave only {digits} digits; {_ALTERNATIVES}")
 
 
@@ -47,25 +48,24 @@ def _best_so_far(load: sp.Expr, speed: sp.Expr, orbits: int) -> list[arb]:
     return []
 
 
-def _plan(load: sp.Expr, speed: sp.Expr, orbits: int, bits: int) -> Truncation | None:
-    rates = arb(real_of(load)), arb(real_of(speed))
+def _plan(load: arb, speed: arb, orbits: int, bits: int) -> Truncation | None:
     with ctx.workprec(64):
-        return truncation_for(+rates[0], +rates[1], orbits, bits)
+        return truncation_for(+load, +speed, orbits, bits)
+
+
+def _missing_bits(values: list[arb]) -> int:
+    return goal_bits() + 2 - max(min(map(accuracy, values)), 0)
 
 
 def _solve(load: sp.Expr, speed: sp.Expr, orbits: int, plan: Truncation, bits: int) -> list[arb]:
     from symqueue.numeric.models.retrial.chain import blocked_probabilities  # imports SciPy
 
-    rates = [arb(real_of(rate)) for rate in (load, speed)]
-    # The loss is of degree at most K + 1 in the rates, so it magnifies their rounding about that much.
-    doubt = sum((rate.rad() / rate.lower() for rate in rates), arb(0)) * 4 * (orbits + 1)
     try:
-        values = blocked_probabilities(rates[0].mid(), rates[1].mid(), orbits, plan, bits)
+        return blocked_probabilities(load, speed, orbits, plan, bits)
     except MemoryError:
         raise PrecisionError(
             f"there is not enough memory for the retrial queue's Markov chain; ask for fewer digits; {_ALTERNATIVES}"
         ) from None
-    return [value * arb(1, doubt.upper()) for value in values]
 
 
 def _out_of_reach(orbits: int, best: Truncation | None) -> PrecisionError:

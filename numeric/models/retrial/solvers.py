@@ -1,21 +1,27 @@
 """Which method answers for which node of the retrial queue."""
 
 from functools import partial
+from typing import Any
 
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from symqueue.numeric.evaluator.balls import Undecided
+from symqueue.numeric.evaluator.balls import Number, Undecided
 from symqueue.numeric.evaluator.kummer import mean_index
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
-from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.evaluator.program import measure, real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.methods.roots import crossing
 from symqueue.numeric.models.retrial.limited import limited_retrials
 from symqueue.numeric.models.retrial.unlimited import unlimited_retrials
 from symqueue.symbolic.core.exact import whole
+from symqueue.symbolic.core.measure import Measure
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Pgf, Pmf, Sf
 from symqueue.symbolic.models.retrial import RetrialQueue
+from symqueue.symbolic.models.retrial.counts import Count, NumberInQueue
 from symqueue.symbolic.models.retrial.measures import Blocked, FailureRoot, MeanRetrials, RtaRoot, SungChaeRoot
+from symqueue.symbolic.models.retrial.moves import chain_of
+from symqueue.symbolic.models.retrial.times import Time
 
 
 def _load_and_speed(queue: RetrialQueue) -> tuple[arb, arb]:
@@ -37,6 +43,10 @@ def _single_retrial(load: arb, speed: arb) -> list[arb]:
 
 @per_precision
 def _all_blocked(queue: RetrialQueue) -> list[arb]:
+    if queue.servers != 1:
+        from symqueue.numeric.models.retrial.cut_chain import solution  # imports SciPy
+
+        return solution(queue).blocked
     if queue.max_retrials == 1:
         return _single_retrial(*_load_and_speed(queue))
     return limited_retrials(queue.load, queue.retrial_rate / queue.service_rate, _orbits(queue))
@@ -44,14 +54,34 @@ def _all_blocked(queue: RetrialQueue) -> list[arb]:
 
 @solves(Blocked, RetrialQueue)
 def _blocked(queue: RetrialQueue, attempts: fmpq) -> arb:
-    if queue.max_retrials is sp.oo:
+    if queue.max_retrials is not sp.oo or (attempts == 1 and queue.servers != 1):
+        return _all_blocked(queue)[int(attempts) - 1]
+    if queue.servers == 1:
         return unlimited_retrials(*_load_and_speed(queue), int(attempts), goal_bits() + 8)
-    return _all_blocked(queue)[int(attempts) - 1]
+    from symqueue.numeric.models.retrial.marked import all_fail  # imports SciPy
+
+    return all_fail(queue, int(attempts))
 
 
 @solves(MeanRetrials, RetrialQueue)
-def _mean_retrials(queue: RetrialQueue) -> arb:
+def _mean_retrials(queue: RetrialQueue) -> Number:
+    if queue.max_retrials is sp.oo:
+        in_orbit = _of_the_chain(Moment, NumberInQueue(queue), fmpq(1))
+        return in_orbit * real_of(queue.retrial_rate / queue.arrival_rate)
     return sum(_all_blocked(queue)[:-1], arb(0))
+
+
+def _of_the_chain(node: type[Measure], law: Count, *arguments: Number) -> Number:
+    """A number of customers is a function of the state of the queue's `MarkovChain`."""
+    chain = chain_of(law.model)
+    busy, *orbits = chain.bounds
+    return measure(node, chain.stationary(sum(orbits) + (0 if isinstance(law, NumberInQueue) else busy)), *arguments)
+
+
+def _of_a_marked_customer(node: type[Measure], law: Time, *arguments: Number) -> Any:
+    from symqueue.numeric.models.retrial import marked  # imports SciPy
+
+    return getattr(marked, node._method)(law, *arguments)
 
 
 @per_precision
@@ -71,3 +101,7 @@ def _failure_root(kind: type[FailureRoot], queue: RetrialQueue) -> arb:
 
 for _kind in (SungChaeRoot, RtaRoot):
     solves(_kind, RetrialQueue)(partial(_failure_root, _kind))
+for _node in (Moment, Cdf, Sf, Pmf, Pgf):
+    solves(_node, Count)(partial(_of_the_chain, _node))
+for _node in (Moment, Sf, Pdf, Lst):
+    solves(_node, Time)(partial(_of_a_marked_customer, _node))

@@ -34,7 +34,7 @@ class OrbitStates:
 
 def orbit_states(orbits: int, cut: int) -> OrbitStates:
     """List every way to put at most `cut` customers into the orbits."""
-    totals = _running_totals(orbits, cut)
+    totals = running_totals(orbits, cut)
     size = totals.shape[1]
     depth = totals.sum(axis=0)
     rank = np.argsort(-depth, kind="stable")
@@ -69,7 +69,7 @@ def orbit_states(orbits: int, cut: int) -> OrbitStates:
     )
 
 
-def _running_totals(orbits: int, cut: int) -> Integers:
+def running_totals(orbits: int, cut: int) -> Integers:
     """All p_1 <= ... <= p_K <= cut, one column a state, in the order of their ranks."""
     totals = np.empty((orbits, comb(cut + orbits, orbits)), dtype=np.int32)
     rest = np.arange(totals.shape[1])

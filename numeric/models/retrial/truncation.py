@@ -1,4 +1,4 @@
-"""Where to cut the orbit, and whether the chain that remains is within reach.
+"""Where to cut the orbit of a single server, and whether the chain that remains is within reach.
 
 The forecast lumps the states by the number in orbit, as if a retrial's chance to fail depended
 on that number alone. It is a birth-death chain, costs next to nothing, and is only a forecast:
@@ -13,8 +13,10 @@ from itertools import count
 import numpy as np
 from flint import arb
 
-MAX_ENTRIES = 70_000_000  # moves in the matrix; about 2 GB in all
-MAX_WORK = 15_000_000_000  # moves times sweeps; about a minute
+from symqueue.numeric.models.retrial.sensitivity import extra_failures
+
+MAX_ENTRIES = 95_000_000  # moves in the matrix; about 2.5 GB in all
+MAX_WORK = 22_000_000_000  # moves times sweeps; a minute or two
 BITS_PER_ROUND = 36  # what one solution in double precision is asked to gain
 _FORECAST_MARGIN = 2  # bits
 _LAYER_COST = 2000  # calling NumPy for a layer of states costs as much as this many moves
@@ -37,26 +39,12 @@ class Truncation:
 
     levels: tuple[Level, ...]
     bits: float  # the relative accuracy of the loss probability
-    loss_bits: float  # -log2 of the loss probability
+    lost_bits: float  # by how much the relative imbalance of the flows must be smaller than that
     sweeps_per_bit: float
 
     @property
     def cut(self) -> int:
         return len(self.levels) - 1
-
-
-def cut_sensitivity(orbits: int) -> int:
-    """How many attempts of one number may change their outcome if one customer is turned away."""
-    return orbits + 1
-
-
-def residual_sensitivity(orbits: int, cut: int) -> int:
-    """The error in a probability for each unit of imbalance in the flows.
-
-    A misplaced flow matters until the orbit has emptied and filled again, a few times
-    (K + 1) N moves; and there are at most K + 2 moves to an arrival.
-    """
-    return 4 * (orbits + 1) * cut * (orbits + 2)
 
 
 def truncation_for(load: arb, speed: arb, orbits: int, bits: float) -> Truncation | None:
@@ -74,7 +62,7 @@ def truncation_for(load: arb, speed: arb, orbits: int, bits: float) -> Truncatio
 def _plans(load: arb, speed: arb, orbits: int) -> Iterator[Truncation]:
     levels = [Level(0, 0.0, 0.0, 0.0)]
     log_load, log_speed = float(load.log()), float(speed.log())
-    log_busy, log_idle, log_lost, log_orbit = 0.0, -log_load, -math.inf, -math.inf
+    log_busy, log_lost, log_orbit = 0.0, -math.inf, -math.inf
     for number in count(1):
         if _entries(orbits, number) > MAX_ENTRIES:
             return
@@ -88,15 +76,17 @@ def _plans(load: arb, speed: arb, orbits: int) -> Iterator[Truncation]:
 
         log_customers = log_weight + math.log(number)
         log_busy = np.logaddexp(log_busy, log_weight)
-        log_idle = np.logaddexp(log_idle, log_weight - float(attempts.log()))
         log_orbit = np.logaddexp(log_orbit, log_customers)
         log_lost = np.logaddexp(log_lost, log_customers + float(last_share.log()))
         log_loss = log_lost + log_speed - log_load
-        log_error = log_weight + math.log(cut_sensitivity(orbits)) - log_loss
+        log_effect = float(extra_failures(load, speed, orbits, number).log()) - log_loss
+        log_error = log_weight + log_effect
+        # A misplaced flow misplaces up to N customers, and there are at most K + 2 moves to an arrival.
+        log_sensitivity = log_busy + log_effect + math.log(number * (orbits + 2))
         yield Truncation(
             levels=tuple(levels),
             bits=-log_error / math.log(2) - _FORECAST_MARGIN,
-            loss_bits=(np.logaddexp(log_busy, log_idle) - log_loss) / math.log(2),
+            lost_bits=log_sensitivity / math.log(2),
             sweeps_per_bit=0.3 + 0.4 * math.exp((log_orbit - log_busy) / 2),
         )
 
@@ -106,7 +96,7 @@ def _entries(orbits: int, cut: int) -> int:
 
 
 def _work(plan: Truncation, orbits: int) -> float:
-    bits = max(plan.bits, 0) + plan.loss_bits + math.log2(residual_sensitivity(orbits, plan.cut))
+    bits = max(plan.bits, 0) + plan.lost_bits
     entries = _entries(orbits, plan.cut)
     sweeps = plan.sweeps_per_bit * bits * (entries + _LAYER_COST * orbits * plan.cut)
     residuals = (1 + bits / BITS_PER_ROUND) * entries * _EXACT_COST * (1 + bits / 500)

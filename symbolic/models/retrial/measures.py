@@ -6,6 +6,7 @@ import sympy as sp
 
 from symqueue.symbolic.core.conditions import Requirement, integer, undecided
 from symqueue.symbolic.core.errors import shown
+from symqueue.symbolic.core.implicit import ImplicitMeasure
 from symqueue.symbolic.core.measure import Measure
 
 _LARGEST_KUMMER_ARGUMENT = 30  # past this, general hypergeometric code is slow, and the node's own sum is not
@@ -25,7 +26,7 @@ def counted(index: sp.Expr, name: str, highest: sp.Expr) -> list[Requirement]:
 
 
 class Blocked(Measure):
-    """`Blocked(queue, n)` is the probability that a customer's first n attempts all find the server busy."""
+    """`Blocked(queue, n)` is the probability that a customer's first n attempts all find every server busy."""
 
     _method = "blocking_probability"
     is_nonnegative = True
@@ -38,8 +39,10 @@ class Blocked(Measure):
             if attempts is sp.oo:
                 return sp.S.Zero
             counted(attempts, "attempts", sp.Integer(_MAX_FOLLOWED + 1))
-            return load if attempts == 1 else None
+            return load if attempts == 1 and queue.servers == 1 else None
         counted(attempts, "attempts", queue.max_retrials + 1)
+        if queue.servers != 1:
+            return queue._loss_system.loss_probability() if queue.max_retrials == 0 else None
         if queue.max_retrials == 0:
             return queue.arrival_rate / (queue.arrival_rate + queue.service_rate)
         if queue.max_retrials == 1 and attempts in (1, 2):
@@ -47,9 +50,11 @@ class Blocked(Measure):
         return None
 
     def _in_other_measures(self) -> sp.Expr | None:
-        """The server works just for those who are not lost."""
+        """A single server works just for those who are not lost."""
         queue, attempts = self.subject, self.args[1]
-        return queue._load * (1 - Blocked(queue, queue.max_retrials + 1)) if attempts == 1 else None
+        if attempts != 1 or queue.servers != 1:
+            return None
+        return queue._load * (1 - Blocked(queue, queue.max_retrials + 1))
 
     def _sympystr(self, printer: Any) -> str:
         queue, attempts = self.args
@@ -74,8 +79,8 @@ class MeanRetrials(Measure):
 
     @classmethod
     def closed_form(cls, queue: Any, *arguments: Any) -> sp.Expr | None:
-        arrival, service, retrial, limit = queue.args
-        if limit is sp.oo:
+        arrival, service, retrial, limit = queue.args[:4]
+        if queue._is_classical:
             return queue._load * (service + retrial) / (service - arrival)
         return limit * Blocked(queue, 1) if limit in (0, 1) else None
 
@@ -89,7 +94,7 @@ class MeanRetrials(Measure):
         return rf"\mathrm{{E}}[R]{_latex_parameters(self.subject, printer)}"
 
 
-class FailureRoot(Measure):
+class FailureRoot(ImplicitMeasure):
     """The failure probability x that an approximation gives to every retrial.
 
     It is the root in (0, 1) of λ x^(K+1) + (μ + c) x - (λ + c), where c is the rate at which a
@@ -122,6 +127,10 @@ class FailureRoot(Measure):
             # The first form reads better; the second does not cancel when a formula is run in doubles.
             return (root - linear) / (2 * power) if root.is_number else 2 * constant / (root + linear)
         return None
+
+    def _known_power(self, exponent: sp.Expr) -> sp.Expr | None:
+        power, linear, constant = self._coefficients(*self.subject.args[:3])
+        return (constant - linear * self) / (power * self) if exponent == self.subject.max_retrials else None
 
     def _sympystr(self, printer: Any) -> str:
         return f'{printer._print(self.subject)}.failure_probability(1, method="{self._approximation}")'
@@ -176,5 +185,5 @@ def _kummer(a: sp.Expr, b: sp.Expr, w: sp.Expr) -> sp.Expr:
 
 
 def _latex_parameters(queue: Any, printer: Any) -> str:
-    *rates, limit = map(printer._print, queue.args)
-    return rf"\left({', '.join(rates)}; {limit}\right)"
+    parameters = list(map(printer._print, queue.args))
+    return rf"\left({', '.join(parameters[:3])}; {', '.join(parameters[3:])}\right)"

@@ -1,4 +1,4 @@
-"""The M/M/1/1 queue in which a blocked customer retries at most K times."""
+"""The M/M/c/c queue in which a blocked customer retries at most K times."""
 
 from collections.abc import Iterator
 from typing import Any, Self
@@ -7,44 +7,60 @@ import sympy as sp
 
 from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditions import Requirement, integer, nonnegative, positive, stable
+from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.exact import one_of, real, whole
 from symqueue.symbolic.core.parametric import Parametric
+from symqueue.symbolic.laws import Exponential
+from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.models.ggs.model import MAX_SERVERS, GIGs
+from symqueue.symbolic.models.retrial.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.retrial.light_traffic import MAX_ORDER, loss_coefficients
 from symqueue.symbolic.models.retrial.measures import ROOTS, Blocked, MeanRetrials, counted
+from symqueue.symbolic.models.retrial.times import SojournTime, WaitingTime
 
 _METHODS = ("exact", *ROOTS)
 
 
 class RetrialQueue(Parametric):
-    """One exponential server, no waiting room, and Poisson arrivals that retry if they find it busy.
+    """Exponential `servers`, no waiting room, and Poisson arrivals that retry if they find all of them busy.
 
     A blocked customer waits in an *orbit*, and retries after an exponential time with rate
     `retrial_rate`. After `max_retrials` failed retrials it is lost. Orbit i holds the customers
     whose next retrial is their i-th. `max_retrials` may be 0, a symbol, or `oo`; only `oo` needs a
-    load below 1.
+    load per server below 1.
 
-    Every measure takes a `method`: "exact"; "sung-chae", the approximation of Sung and Chae; or
-    "rta", in which retrials see time averages.
+    The orbit is the queue of the standard measures, and every arrival counts as admitted. The
+    measures of attempts and the means take a `method`: "exact"; or, for one server, "sung-chae",
+    the approximation of Sung and Chae, or "rta", in which retrials see time averages.
 
     >>> RetrialQueue(1, 1, 1, max_retrials=1).failure_probability(1)
     -2 + E
     """
 
-    _keywords = ("max_retrials",)
-
-    def __new__(cls, arrival_rate: Any, service_rate: Any, retrial_rate: Any, max_retrials: Any) -> Self:
+    def __new__(
+        cls, arrival_rate: Any, service_rate: Any, retrial_rate: Any, max_retrials: Any, servers: Any = 1
+    ) -> Self:
+        servers = real(servers, "servers")
         return cls._build(
             real(arrival_rate, "arrival_rate"),
             real(service_rate, "service_rate"),
             real(retrial_rate, "retrial_rate"),
             real(max_retrials, "max_retrials", infinite=True),
+            *([] if servers == 1 else [servers]),
         )
+
+    def _printed_arguments(self) -> list[tuple[str, Any]]:
+        return list(zip(("", "", "", "max_retrials", "servers"), self.args, strict=False))
 
     def _requirements(self) -> Iterator[Requirement]:
         yield positive(self.arrival_rate, "arrival_rate")
         yield positive(self.service_rate, "service_rate")
         yield positive(self.retrial_rate, "retrial_rate")
         yield nonnegative(self.max_retrials, "max_retrials")
+        yield positive(self.servers, "servers")
+        yield integer(self.servers, "servers")
+        if self.servers.is_Integer and self.servers > MAX_SERVERS:
+            yield Requirement(False, f"servers is past the limit of {MAX_SERVERS}, got {shown(self.servers)}")
         if self.max_retrials is sp.oo:
             yield stable(self._load, "max_retrials = oo")
         else:
@@ -71,20 +87,63 @@ class RetrialQueue(Parametric):
         return self.args[3]
 
     @property
+    def servers(self) -> sp.Expr:
+        """c, the number of servers."""
+        return self.args[4] if len(self.args) > 4 else sp.S.One
+
+    @property
     def load(self) -> sp.Expr:
-        """ρ = λ/μ."""
+        """ρ = λ/(cμ)."""
         return self._result(self._load)
 
     @property
     def _load(self) -> sp.Expr:
-        return self.arrival_rate / self.service_rate
+        return self.arrival_rate / (self.servers * self.service_rate)
+
+    @property
+    def _is_classical(self) -> bool:
+        """Whether this is the M/M/1 retrial queue of the textbooks."""
+        return self.max_retrials is sp.oo and self.servers == 1
+
+    @property
+    def _loss_system(self) -> GIGs:
+        return GIGs(Exponential(self.arrival_rate), Exponential(self.service_rate), self.servers, capacity=self.servers)
+
+    @property
+    def number_in_system(self) -> Distribution:
+        """Those in orbit and in service, at an arbitrary time."""
+        return NumberInSystem(self)
+
+    @property
+    def number_in_queue(self) -> Distribution:
+        """Those in orbit, at an arbitrary time."""
+        return NumberInQueue(self)
+
+    @property
+    def number_found(self) -> Distribution:
+        """Those in orbit and in service, as a new customer finds them."""
+        return NumberFound(self)
+
+    @property
+    def waiting_time(self) -> Distribution:
+        """A customer's time in orbit, whether it ends in service or in giving up."""
+        return WaitingTime(self)
+
+    @property
+    def sojourn_time(self) -> Distribution:
+        """A customer's time in orbit and in service, over all customers, the lost ones included."""
+        return SojournTime(self)
+
+    def delay_probability(self) -> sp.Expr:
+        """The fraction of customers who enter the orbit."""
+        return self._result(sp.Piecewise((0, sp.Eq(self.max_retrials, 0)), (Blocked(self, 1), True)))
 
     def loss_probability(self, method: str = "exact") -> sp.Expr:
         """The fraction of customers whose first attempt and K retrials all fail."""
         return self._result(self._blocked(self.max_retrials + 1, method))
 
     def busy_probability(self, method: str = "exact") -> sp.Expr:
-        """The fraction of time that the server is busy, and of first attempts that fail."""
+        """The fraction of time that all servers are busy, and of first attempts that fail."""
         return self._result(self._blocked(sp.S.One, method))
 
     def blocking_probability(self, attempts: Any, method: str = "exact") -> sp.Expr:
@@ -109,7 +168,7 @@ class RetrialQueue(Parametric):
         """The mean number of customers waiting to retry.
 
         `orbit=i` counts only those whose next retrial is their i-th. `given="idle"` or
-        `given="busy"` averages only over the time that the server is so.
+        `given="busy"` averages only over the time that some server is idle, or that all are busy.
         """
         busy, needs = self._blocked(sp.S.One, method), []
         if orbit is None:
@@ -120,7 +179,7 @@ class RetrialQueue(Parametric):
             needs = counted(orbit, "orbit", self.max_retrials)
             retrials, failures = self._blocked(orbit, method), self._blocked(orbit + 1, method)
             successes = retrials - failures
-        # Little's law: each retrial ends a stay of mean 1/γ, and it succeeds just if the server is idle.
+        # Little's law: each retrial ends a stay of mean 1/γ, and it succeeds just if a server is idle.
         if given is not None:
             idle = one_of(given, "given", ("idle", "busy")) == "idle"
             retrials = successes / (1 - busy) if idle else failures / busy
@@ -128,11 +187,15 @@ class RetrialQueue(Parametric):
 
     def mean_sojourn_time(self, method: str = "exact") -> sp.Expr:
         """The mean time in orbit and in service, over all customers, the lost ones included."""
-        in_service = self._blocked(sp.S.One, method) / self.arrival_rate
+        if self.servers == 1:
+            in_service = self._blocked(sp.S.One, method) / self.arrival_rate
+        else:
+            in_service = (1 - self._blocked(self.max_retrials + 1, method)) / self.service_rate
         return self._result(self._retrials(method) / self.retrial_rate + in_service)
 
     def loss_series(self, order: Any, method: str = "exact") -> sp.Expr:
         """The loss probability in light traffic: its Taylor polynomial in ρ up to ρ^order, at fixed γ/μ."""
+        self._require_one_server("the light-traffic series")
         orbits = whole(self.max_retrials, "max_retrials in a series")
         order, method = whole(order, "order", 1, MAX_ORDER), one_of(method, "method", _METHODS)
         terms = loss_coefficients(orbits, self.retrial_rate / self.service_rate, order, method)
@@ -145,7 +208,17 @@ class RetrialQueue(Parametric):
 
     def _root(self, method: str) -> sp.Expr | None:
         """The failure probability of every retrial under an approximation; None for the exact method."""
-        return None if one_of(method, "method", _METHODS) == "exact" else ROOTS[method](self)
+        if one_of(method, "method", _METHODS) == "exact":
+            return None
+        self._require_one_server(f'the approximation "{method}"')
+        return ROOTS[method](self)
+
+    def _require_one_server(self, wanted: str) -> None:
+        if self.servers != 1:
+            raise NoMethodError(
+                f"{wanted} is for one server, got servers = {shown(self.servers)}; the exact measures, such as "
+                "loss_probability(), serve any number"
+            )
 
     def _blocked(self, attempts: sp.Expr, method: str) -> sp.Expr:
         root = self._root(method)

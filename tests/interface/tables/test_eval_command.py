@@ -43,7 +43,7 @@ def test_a_failing_point_is_marked_and_sets_the_status(run, style):
 
 def test_digits_that_cannot_be_had_give_status_three(run):
     status, output, _ = run(
-        "RetrialQueue(1, 1, 1, x).loss_probability()", "--for", "x=0,2", "--enclose", "--digits", "2"
+        "RetrialQueue(1, 1, 1, x).loss_probability()", "--for", "x=0,40", "--enclose", "--digits", "2"
     )
     assert status == 3
     assert "[0.5000, 0.5000]" in output

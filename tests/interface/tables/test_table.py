@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symqueue import MG1, Erlang, Exponential, General, InputError, NoMethodError, PrecisionError, table
+from symqueue.numeric.evaluator.precision import estimated
+from symqueue.numeric.models.retrial import solvers
 from symqueue.tables import sources
 
 RENEWAL = "MG1(rho, Exponential(mean=1)).renewal(x)"
@@ -110,8 +112,10 @@ def test_enclosures_hold_the_value_and_their_text_is_rounded_outwards():
         assert Fraction(entry["upper"]) - Fraction(entry["lower"]) < 1e-11
 
 
-def test_an_estimated_error_is_recorded_and_has_no_enclosure():
-    text = "RetrialQueue(x, 1, 1, 2).loss_probability()"
+def test_an_estimated_error_is_recorded_and_has_no_enclosure(monkeypatch):
+    solve = solvers.unlimited_retrials
+    monkeypatch.setattr(solvers, "unlimited_retrials", lambda *given: estimated("a test solver") or solve(*given))
+    text = "RetrialQueue(x, 1, 1, oo).blocking_probability(2)"
     (entry,) = entries(table(text, x=0.5, digits=3))
     assert entry["error"] == "estimated"
     assert entry["estimated_parts"]

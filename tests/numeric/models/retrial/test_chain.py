@@ -1,4 +1,4 @@
-"""The exact solver for K ≥ 2."""
+"""The exact solver for one server and K ≥ 2."""
 
 import re
 import tracemalloc
@@ -12,11 +12,14 @@ import sympy as sp
 from flint import arb, ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.linalg import spsolve
 
 from symqueue import PrecisionError, RetrialQueue, enclose, evaluate, lambdify
-from symqueue.numeric.models.retrial import chain, limited, sweeps, truncation
+from symqueue.numeric.evaluator.precision import working
+from symqueue.numeric.models.retrial import chain, cut_chain, limited, sweeps, truncation
+from symqueue.numeric.models.retrial.sensitivity import extra_failures
 from symqueue.numeric.models.retrial.states import orbit_states
-from tests.numeric.models.retrial.oracle import stationary
+from tests.numeric.models.retrial.oracle import generator, law_of, stationary
 
 loads = st.sampled_from([Fraction(1, 1000), Fraction(1, 10), Fraction(2, 3), 1, 3, 50])
 ratios = st.sampled_from([Fraction(1, 3), 1, 4, 100, 10**6])
@@ -28,11 +31,8 @@ def nothing_is_remembered():
 
 
 def solved(load, speed, orbits, bits):
-    with ctx.workprec(bits + 64):
-        load, speed = arb(load), arb(speed)
-        return chain.blocked_probabilities(
-            load, speed, orbits, truncation.truncation_for(load, speed, orbits, bits), bits
-        )
+    plan = truncation.truncation_for(arb(load), arb(speed), orbits, bits)
+    return chain.blocked_probabilities(sp.Rational(load), sp.Rational(speed), orbits, plan, bits)
 
 
 @pytest.mark.parametrize(
@@ -45,21 +45,30 @@ def solved(load, speed, orbits, bits):
 )
 def test_reference_values(rate, limit, loss, second, assert_digits):
     queue = RetrialQueue(rate, 1, rate, max_retrials=limit)
-    assert_digits(evaluate(queue.loss_probability(), 10), loss, 10)
-    assert_digits(evaluate(queue.failure_probability(2), 10), second, 10)
+    assert_digits(enclose(queue.loss_probability(), 10).lower, loss, 10)
+    assert_digits(enclose(queue.failure_probability(2), 10).upper, second, 10)
 
 
-@pytest.mark.parametrize(("rates", "limit", "cut"), [((2, 3, 0.7), 2, 36), ((5, 1, 9), 3, 17), ((0.3, 2, 5), 4, 10)])
-def test_every_measure_agrees_with_the_whole_chain(rates, limit, cut):
-    states, chances = stationary(*rates, limit, cut)
-    queue, (lam, mu, gamma) = RetrialQueue(*rates, limit), rates
-    busy = states[:, 0] == 1
+@pytest.mark.parametrize(
+    ("rates", "limit", "cut", "servers"),
+    [
+        ((2, 3, 0.7), 2, 36, 1),
+        ((5, 1, 9), 3, 17, 1),
+        ((0.3, 2, 5), 4, 10, 1),
+        ((3, 2, 1.5), 2, 26, 2),
+        ((12, 1, 2), 1, 40, 9),
+    ],
+)
+def test_every_measure_agrees_with_the_whole_chain(rates, limit, cut, servers):
+    states, chances = stationary(*rates, limit, cut, servers)
+    queue, (lam, mu, gamma) = RetrialQueue(*rates, limit, servers), rates
+    busy = states[:, 0] == servers
 
     def agrees(measure, expected):
         assert float(evaluate(measure, 12)) == pytest.approx(expected, rel=1e-9)
 
     agrees(queue.busy_probability(), chances[busy].sum())
-    agrees(queue.loss_probability(), 1 - mu * chances[busy].sum() / lam)
+    agrees(queue.loss_probability(), 1 - mu * chances @ states[:, 0] / lam)
     agrees(queue.mean_sojourn_time(), chances @ states.sum(axis=1) / lam)
     agrees(queue.mean_retrials(), gamma * chances @ states[:, 1:].sum(axis=1) / lam)
     for orbit in (None, *range(1, limit + 1)):
@@ -102,10 +111,35 @@ def test_more_digits_agree_and_the_server_works_for_those_not_lost(assert_digits
 
 
 @given(loads, ratios, st.integers(1, 4), st.integers(4, 16))
-def test_the_estimated_radius_holds_the_value_with_room_to_spare(load, ratio, orbits, bits):
+def test_a_rough_ball_holds_a_fine_one(load, ratio, orbits, bits):
     rates = float(load), float(load * ratio)
     for rough, fine in zip(solved(*rates, orbits, bits), solved(*rates, orbits, bits + 16), strict=True):
-        assert abs(rough.mid() - fine.mid()) < 0.6 * rough.rad()
+        assert rough.contains(fine)
+
+
+@pytest.mark.parametrize(("load", "speed"), [(0.02, 0.01), (0.4, 0.1), (0.9, 1), (3, 2), (0.3, 50)])
+def test_an_extra_customer_adds_no_more_failures_than_the_bound(load, speed):
+    """Poisson's equation gives what each state adds in all. Far from the cut, that is the uncut chain's."""
+    states, matrix = generator(load, 1, speed, 2, 36)
+    chances, index = law_of(matrix), {tuple(state): i for i, state in enumerate(states)}
+    for orbit in (1, 2):
+        # Idle spells take no time on the clock of the bound.
+        failing, is_busy = speed * states[:, orbit] * states[:, 0], states[:, 0]
+        excess = failing - is_busy * (chances @ failing) / (chances @ is_busy)
+        added = np.append(0, spsolve(matrix[1:, 1:], -excess[1:]))
+        for first, second in [(0, 0), (1, 0), (0, 2), (3, 3), (8, 0), (0, 8)]:
+            bound = float(extra_failures(arb(load), arb(speed), 2, first + second))
+            for more in [(1, first + 1, second), (1, first, second + 1)]:
+                assert -1e-9 < added[index[more]] - added[index[1, first, second]] <= bound
+
+
+@pytest.mark.parametrize("rates", [(1, 1, 1), (sp.Rational(1, 50), 1, sp.Rational(1, 100)), (sp.pi, 1, 7)])
+def test_the_general_chain_proves_the_same_digits(rates):
+    queue = RetrialQueue(*rates, 2)
+    with working(132):
+        special = limited.limited_retrials(queue.load, queue.retrial_rate, 2)
+        for one, other in zip(special, cut_chain.solution(queue).blocked, strict=True):
+            assert one.overlaps(other) and min(one.rel_accuracy_bits(), other.rel_accuracy_bits()) >= 100
 
 
 def test_scaling_time_by_an_irrational_number_changes_nothing(assert_digits):
@@ -180,10 +214,3 @@ def test_the_digits_that_a_refusal_offers_can_be_had_and_no_more(monkeypatch, as
     with pytest.raises(PrecisionError):
         evaluate(loss, digits + 1)
     assert_digits(evaluate(loss, digits), "0.322552846958979", digits)
-
-
-def test_there_is_no_proved_enclosure_even_after_a_solution():
-    loss = RetrialQueue(1, 1, 1, 2).loss_probability()
-    evaluate(loss)
-    with pytest.raises(PrecisionError, match="truncated Markov chain"):
-        enclose(loss, 5)

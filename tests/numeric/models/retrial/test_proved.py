@@ -1,4 +1,4 @@
-"""What has a proved enclosure: K = 1, K = oo, and both approximations."""
+"""One server without the chain: K = 1, K = oo, and both approximations."""
 
 from fractions import Fraction
 

@@ -4,14 +4,14 @@ import sympy as sp
 from symqueue import InputError, PrecisionError, RetrialQueue, evaluate, simulate
 
 
-@pytest.mark.parametrize("arguments", [(2, 3, 0.7, 1), (1, 1, 1, 3), (9, 2, 30, 2), (1, 2, 3, sp.oo)])
+@pytest.mark.parametrize("arguments", [(2, 3, 0.7, 1), (1, 1, 1, 3), (9, 2, 30, 2, 3), (1, 2, 3, sp.oo)])
 def test_every_measure_lies_in_its_interval(arguments):
     queue = RetrialQueue(*arguments)
     run = simulate(queue, confidence=0.9999)
     for measure in (
         lambda q: q.busy_probability(),
         lambda q: q.blocking_probability(2),
-        lambda q: q.failure_probability(min(arguments[-1], 3)),
+        lambda q: q.failure_probability(min(arguments[3], 3)),
         lambda q: q.mean_retrials(),
         lambda q: q.mean_orbit(),
         lambda q: q.mean_orbit(given="idle"),
@@ -21,6 +21,12 @@ def test_every_measure_lies_in_its_interval(arguments):
         estimate = measure(run)
         assert measure(queue) in estimate and estimate.upper - estimate.lower < 0.2 * estimate.value
     assert queue.loss_probability() in run.loss_probability()
+
+
+def test_times_keep_their_accuracy_among_far_longer_ones():
+    assert 1 in simulate(RetrialQueue(1e-14, 1, 1, 2).sojourn_time, 5000).mean()
+    fast = RetrialQueue(1, 1, 1e14, 2)
+    assert fast.mean_retrials() / fast.retrial_rate in simulate(fast.waiting_time, 5000).mean()
 
 
 def test_no_retrials():

@@ -3,7 +3,7 @@ import pickle
 import pytest
 import sympy as sp
 
-from symqueue import InputError, RetrialQueue, check, evaluate, lambdify, parse
+from symqueue import InputError, NoMethodError, RetrialQueue, check, evaluate, lambdify, parse
 
 lam, mu, gamma = sp.symbols("lam mu gamma", positive=True)
 K, i = sp.symbols("K i")
@@ -69,6 +69,49 @@ def test_measures_survive_text_and_pickling(method):
     assert parse(str(queue.failure_probability(2, method))) == queue.failure_probability(2, method)
 
 
+def test_servers_are_printed_unless_there_is_one():
+    one, two = (RetrialQueue(1, 2, 3, 4, servers=servers) for servers in (1, 2))
+    assert one == RetrialQueue(1, 2, 3, 4) and str(one) == "RetrialQueue(1, 2, 3, max_retrials=4)"
+    assert str(two) == "RetrialQueue(1, 2, 3, max_retrials=4, servers=2)" and two.load == sp.Rational(1, 4)
+    assert sp.latex(two.loss_probability()) == r"P_{\mathrm{loss}}\left(1, 2, 3; 4, 2\right)"
+    for measure in (two.mean_orbit(), two.waiting_time.cdf(1), two.number_found.pmf(1)):
+        assert parse(str(measure)) == measure == pickle.loads(pickle.dumps(measure))
+    assert RetrialQueue(1, 2, 3, sp.oo, servers=K).busy_probability().subs(K, 1) == sp.S.Half
+
+
+def test_what_holds_for_one_server_is_not_proved_for_two():
+    queue = RetrialQueue(1, 1, 1, 1, servers=2)
+    assert check(queue.busy_probability(), queue.load * (1 - queue.loss_probability())).verdict == "refuted"
+    for action in (lambda: queue.mean_orbit("rta"), lambda: queue.loss_series(2)):
+        with pytest.raises(NoMethodError, match="for one server, got servers = 2"):
+            action()
+
+
+def test_the_classical_queue_has_its_textbook_laws():
+    queue, load, shape = RetrialQueue(lam, mu, gamma, sp.oo), lam / mu, lam / gamma + 1
+    n, z = sp.Symbol("n", integer=True, nonnegative=True), sp.Symbol("z")
+    assert is_proved(queue.number_in_system.pmf(n), (1 - load) ** shape * load**n * sp.rf(shape, n) / sp.factorial(n))
+    assert is_proved(queue.number_found.pgf(z), ((1 - load) / (1 - load * z)) ** shape)
+    assert is_proved(queue.number_in_system.var(), load * shape / (1 - load) ** 2)
+    assert is_proved(queue.waiting_time.mean(), load / (1 - load) * (1 / mu + 1 / gamma))
+    # Fast retrials serve in random order, which has the second moment of first come, first served over 1 - ρ/2.
+    at_random = 2 * load / (mu - lam) ** 2 / (1 - load / 2)
+    assert is_proved(sp.limit(queue.waiting_time.moment(2), gamma, sp.oo), at_random)
+
+
+def test_a_late_limit_of_no_retrials_delays_nobody():
+    queue = RetrialQueue(1, 1, 1, K)
+    assert queue.delay_probability().subs(K, 0) == queue.waiting_time.sf(1).subs(K, 0) == 0
+    assert queue.sojourn_time.moment(2).subs(K, 0) == 1
+
+
+def test_proofs_know_the_equation_of_a_root_and_no_other():
+    queue = RetrialQueue(lam, mu, gamma, K)
+    assert is_proved(queue.busy_probability("rta"), queue.load * (1 - queue.loss_probability("rta")))
+    root = queue.failure_probability(1, "sung-chae")
+    assert check(lam * root ** (K + 1) + mu * root, lam).verdict == "refuted"
+
+
 def test_latex():
     queue = RetrialQueue(1, 2, 3, K)
     assert sp.latex(queue.loss_probability()) == r"P_{\mathrm{loss}}\left(1, 2, 3; K\right)"
@@ -84,6 +127,11 @@ def test_latex():
         (lambda: RetrialQueue(1, 1, 1, 1.5), "max_retrials must be a whole number"),
         (lambda: RetrialQueue(1, 1, 1, -1), "max_retrials must not be negative"),
         (lambda: RetrialQueue(1, 1, 1, sp.oo), "load below 1"),
+        (lambda: RetrialQueue(3, 1, 1, sp.oo, servers=3), "load below 1"),
+        (lambda: RetrialQueue(1, 1, 1, 2, servers=0), "servers must be positive"),
+        (lambda: RetrialQueue(1, 1, 1, 2, servers=1.5), "servers must be a whole number"),
+        (lambda: RetrialQueue(1, 1, 1, 2, servers=sp.oo), "servers must be finite"),
+        (lambda: RetrialQueue(1, 1, 1, 2, servers=10**9), "servers is past the limit"),
         (lambda: RetrialQueue(1, 1, 1, 2).loss_probability("sung_chae"), "did you mean sung-chae"),
         (lambda: RetrialQueue(1, 1, 1, 2).failure_probability(3, "rta"), "from 1 to 2, got 3"),
         (lambda: RetrialQueue(1, 1, 1, 2).failure_probability(0), "from 1 to 2, got 0"),
