@@ -8,18 +8,15 @@ from symqueue.derivations.claims.claim import Points
 from symqueue.derivations.claims.derivation import Derivation
 from symqueue.derivations.claims.step import Step, equation
 from symqueue.derivations.papers.sung_chae.flows import Flows
-from symqueue.derivations.papers.sung_chae.measures import Measures
+from symqueue.derivations.papers.sung_chae.measures import Measures, size
 from symqueue.derivations.papers.sung_chae.notation import L_B, P_B, K, alpha, gamma, i, lam, mu, n, queue
 
 alpha_hat, alpha_tilde, theta, phi = sp.symbols("alphahat alphatilde theta phi", positive=True)
 N_B, q = sp.symbols("N_B q", nonnegative=True)
 beta, beta_idle, p, E = map(sp.Function, ("beta", "beta^I", "p", "E"))
 
-_POINTS: Points = [
-    {lam: 1, mu: 1, gamma: 1, K: 2},
-    {lam: 0.3, mu: 2, gamma: 0.07, K: 7},
-    {lam: 7, mu: 6, gamma: 11, K: 5000},
-]
+_FEW_RETRIALS: Points = [{lam: 1, mu: 1, gamma: 1, K: 2}, {lam: 0.3, mu: 2, gamma: 0.07, K: 7}]
+_MANY_RETRIALS: Points = [{lam: 7, mu: 6, gamma: 11, K: 5000}]
 
 
 class Approximation(NamedTuple):
@@ -125,10 +122,19 @@ def _one_root(paper: Derivation, name: str, zero: Step, x: sp.Symbol, method: st
     root = {x: paper.take("the model's root", queue(K).failure_probability(1, method))}
     paper.claim(
         f"{name}-model",
-        "The model's solver gives that root.",
+        "The model's root is that root, for all rates and any K.",
         (polynomial - at_zero).substitute(root),
         -at_zero,
-        points=_POINTS,
+        points=_MANY_RETRIALS,
+    )
+    paper.claim(
+        f"{name}-solver",
+        "That proof uses the equation by which the model defines its root. Its solver meets this one to 50 digits.",
+        size(((polynomial - at_zero) / at_zero).substitute(root) + 1),
+        sp.Rational(1, 10**50),
+        relation="<",
+        cases=_FEW_RETRIALS,
+        digits=60,
     )
     return root
 

@@ -29,8 +29,8 @@ def exact(paper: Derivation) -> Measures:
     chain = paper.premise(
         "chain",
         "The exact measures are those of the Markov chain of (M, N_1, ..., N_K), as the model solves it. They stand "
-        "in for the paper's simulation. For K ≥ 2 the solver's error is estimated, so its digits support a claim, "
-        "and do not prove it.",
+        "in for the paper's simulation. The solver's error is proved, so its bounds prove a claim about the "
+        "cases of a table or a figure.",
         equation(alpha(i), model.failure_probability(i)),
         equation(P_B, model.busy_probability()),
         equation(P_loss, model.loss_probability()),
