@@ -58,11 +58,12 @@ class Change(NamedTuple):
 
 
 class Row(NamedTuple):
-    """One coefficient: of the lower and upper bound on each rate, and of 1."""
+    """One coefficient: of the lower and upper bound on each rate, of 1, and of the common divisor."""
 
     lows: list[fmpq]
     highs: list[fmpq]
     unit: fmpq
+    divisor: fmpq
 
 
 class Drift(NamedTuple):
@@ -93,10 +94,10 @@ def _drift(field: FarField, cell: Cell, jumps: list[Jump], reach: tuple[int, ...
     bounds = [
         (low, low if high is None else high, common / divisor) for low, high, divisor in (c.rate for c in changes)
     ]
-    columns = [ring.constant(1), *(low * by for low, _, by in bounds), *(high * by for _, high, by in bounds)]
+    columns = [ring.constant(1), common, *(low * by for low, _, by in bounds), *(high * by for _, high, by in bounds)]
     terms = [column.to_dict() for column in (_beyond(columns, needed) if needed else columns)]
     table = [[term.get(powers, fmpq(0)) for term in terms] for powers in sorted(set().union(*terms))]
-    rows = [Row(row[1 : len(changes) + 1], row[len(changes) + 1 :], row[0]) for row in table]
+    rows = [Row(row[2 : len(changes) + 2], row[len(changes) + 2 :], *row[:2]) for row in table]
     return Drift(cell, changes, rows, Growth(arb(sum(common.coeffs())), fmpq(common.total_degree())))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov
-from symqueue.numeric.models.chain.unbounded.widening import first_sides, space_from_start
+from symqueue.numeric.models.chain.unbounded.widening import enlarged, first_sides, space_from_start
 from symqueue.symbolic.models.chain.far_field import FarField
 from symqueue.symbolic.models.chain.states import TooLarge
 from symqueue.symbolic.models.chain.tabulating import Integers
@@ -23,7 +23,7 @@ def reaches(field: FarField, is_found: Callable[[Integers], bool]) -> bool:
             return True
         if space.size > _MOST_STATES or not space.outside.size:
             break
-        sides = tuple(int(side * 4 ** (1 / len(sides))) + 1 for side in sides)
+        sides = enlarged(sides)
     return False
 
 

@@ -30,6 +30,7 @@ from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Objects
 _MOST_CELLS_TO_DEEPEN = 1000
 _MOST_DEPTH = 128
 _HALVINGS = 80
+_SMALL_EXPONENTS = [fmpq(1, 2**power) for power in range(0, _HALVINGS, 4)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +65,21 @@ class Lyapunov:
     def slowness(self) -> Growth:
         """Rates may fade as the level grows, and the drift with them, but no faster than 1 over this."""
         bound = ONE
-        for drift in self._drifts:
+        for drift in self._drifts if self._fades else ():
             bound = bound.either(drift.slowness)
         return bound
 
     def decay(self, theta: fmpq) -> arb | None:
         """A δ > 0 with QV <= -δ V/`slowness` beyond the centre, if one is proved."""
         with working(128):
-            return _decay(self, theta)
+            return _decay(self, theta, self._fades)
+
+    @cached_property
+    def _fades(self) -> bool:
+        if all(drift.slowness.degree == 0 for drift in self._drifts):
+            return False
+        with working(128):
+            return all(_decay(self, theta, False) is None for theta in _SMALL_EXPONENTS)
 
     def exponent(self, growth: Growth, top: fmpq) -> tuple[fmpq, arb]:
         """A θ for which V outgrows this and is not needlessly large up to the height `top`, and its δ."""
@@ -95,12 +103,12 @@ class Lyapunov:
     @cached_property
     def is_strict(self) -> bool:
         """Whether QV < 0 for some θ."""
-        return any(self.decay(fmpq(1, 16**power)) is not None for power in range(_HALVINGS // 4))
+        return any(self.decay(theta) is not None for theta in _SMALL_EXPONENTS)
 
     @cached_property
     def never_rises(self) -> bool:
         """Whether QL <= 0."""
-        return _least_fall(self, lambda rise: rise) is not None
+        return _least_fall(self, lambda rise: rise, True) is not None
 
     @cached_property
     def comes_back(self) -> bool:
@@ -146,13 +154,16 @@ class Lyapunov:
 
 
 @lru_cache(maxsize=256)
-def _decay(function: Lyapunov, theta: fmpq) -> arb | None:
-    fall = _least_fall(function, lru_cache(None)(lambda rise: arb(theta * rise).expm1()))
+def _decay(function: Lyapunov, theta: fmpq, fades: bool) -> arb | None:
+    fall = _least_fall(function, lru_cache(None)(lambda rise: arb(theta * rise).expm1()), fades)
     return fall if fall is not None and fall > 0 else None
 
 
-def _least_fall(function: Lyapunov, effect: Callable[[fmpq], Real]) -> arb | None:
-    """A lower bound on minus the sum of the rates times the effects of their rises, unless that may be negative."""
+def _least_fall(function: Lyapunov, effect: Callable[[fmpq], Real], fades: bool) -> arb | None:
+    """A lower bound on minus the sum of the rates times the effects of their rises, unless that may be negative.
+
+    For a drift that `fades`, the bound is on that sum times the common divisor of the rates.
+    """
     least = arb(2) ** 60
     for cell, changes, rows, _ in function._drifts:
         rises: list[fmpq] = []
@@ -161,13 +172,13 @@ def _least_fall(function: Lyapunov, effect: Callable[[fmpq], Real]) -> arb | Non
             if rise is None or (rise > 0 and change.rate.high is None):
                 return None
             rises.append(rise)
-        for lows, highs, unit in rows:
+        for lows, highs, unit, divisor in rows:
             terms = zip(rises, lows, highs, strict=True)
             fall = -sum((effect(rise) * (high if rise > 0 else low) for rise, low, high in terms), fmpq(0))
             if not fall >= 0:
                 return None
-            if unit:
-                least = min(least, arb(fall / unit).lower())
+            if scale := unit if fades else divisor:
+                least = min(least, arb(fall / scale).lower())
     return least
 
 

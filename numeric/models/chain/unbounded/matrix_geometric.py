@@ -9,137 +9,65 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real
-from symqueue.numeric.evaluator.precision import per_precision, working
-from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.methods import reduction
 from symqueue.numeric.methods.network import Grouping, Masses, Network
 from symqueue.numeric.methods.occupation import occupation
-from symqueue.numeric.methods.reduction import Diverges, Matrix, Powers, closure, joined, product
+from symqueue.numeric.methods.reduction import Diverges, Powers, joined, product
 from symqueue.numeric.models.chain.networks import cycle_of, network_of, real_value, restricted
 from symqueue.numeric.models.chain.state_laws import grouped
+from symqueue.numeric.models.chain.unbounded.blocks import Blocks
 from symqueue.numeric.models.chain.unbounded.far_sums import far_sum
-from symqueue.numeric.models.chain.unbounded.levels import Levels, restarts
+from symqueue.numeric.models.chain.unbounded.levels import Levels
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.numeric.models.chain.unbounded.widening import cut_space, ways_out
 from symqueue.symbolic.laws.measures import Moment
-from symqueue.symbolic.models.chain.cells import Cell
 from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
-from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask, Objects
+from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
 
 MAX_PHASES = 150
 
-_MOST_EXACT_PHASES = 8
 _FURTHEST_START = 20_000
-_SPARE_BITS = 64, 256, 1024
-
-
-class _Block:
-    """Rates from the phases of a block."""
-
-    def __init__(self, rows: int) -> None:
-        self.pattern, self._entries = np.zeros((rows, rows), dtype=bool), list[tuple[int, int, sp.Expr]]()
-
-    def add(self, row: int, column: int, rate: sp.Expr) -> None:
-        self.pattern = np.pad(self.pattern, ((0, 0), (0, max(column + 1 - self.pattern.shape[1], 0))))
-        self.pattern[row, column] = True
-        self._entries.append((row, column, rate))
-
-    def values(self) -> list[list[Real]]:
-        rows = [[fmpq(0)] * self.pattern.shape[1] for _ in self.pattern]
-        for row, column, rate in self._entries:
-            rows[row][column] += real_of(rate)
-        return rows
 
 
 class MatrixGeometric:
     def __init__(self, levels: Levels) -> None:
-        self._field, self._row, self._height = levels.field, levels.row, levels.block
-        stepper = self._field.stepper
-        first = int(stepper.start[self._row, 0])
-        is_needed = self._field.within is not sp.true or first - stepper.lows[self._row] <= _FURTHEST_START
-        self._top = max(levels.top, first + 1) if is_needed else levels.top
-        sides = (self._top - 1 - stepper.lows[self._row],)
-        self._space = cut_space(self._field, sides, lambda states: np.ones(states.shape[1], dtype=bool))
-        self._last = np.flatnonzero(self._space.states[self._row] >= self._top - self._height)
-        self._read_blocks()
-        self._pattern = reduction.pattern_of_ratio(self._up.pattern, self._local.pattern, self._down.pattern)
-        self._start = int(Index(self._space.states).of(stepper.start)[0])
+        self._field, stepper = levels.field, levels.field.stepper
+        first, low = int(stepper.start[levels.row, 0]), stepper.lows[levels.row]
+        holds_start = self._field.within is not sp.true or first - low <= _FURTHEST_START
+        top = max(levels.top, first + 1) if holds_start else levels.top
+        self._space = cut_space(self._field, (top - 1 - low,), lambda states: np.ones(states.shape[1], dtype=bool))
+        self._last = np.flatnonzero(self._space.states[levels.row] >= top - levels.block)
+        self._blocks = Blocks(levels, top, list(map(tuple, self._space.states[:, self._last].T.tolist())))
+        self._index = Index(self._space.states)
+        self._start = int(self._index.of(stepper.start)[0])
         """The number of states, if the chain starts far beyond the top."""
-
-    def _read_blocks(self) -> None:
-        space, count = self._space, len(self._last)
-        phases = {state: at for at, state in enumerate(map(tuple, space.states[:, self._last].T.tolist()))}
-        self._down, self._local, self._up, self._restart = (_Block(count) for _ in range(4))
-        self._restart_targets: dict[int, int] = {}
-        index, self._cells = Index(space.states), list[Cell]()
-        for state, phase in phases.items():
-            cell, strides = (
-                self._field.cell_of(state),
-                tuple(self._height * (r == self._row) for r in range(len(state))),
-            )
-            self._cells.append(Cell(state, strides).moved(self._row, 1))
-            for jump in self._field.cells[cell][0]:
-                if restarts(jump):
-                    target = space.size if jump.ends else int(index.of(np.array(jump.corner)[:, None])[0])
-                    self._restart.add(
-                        phase, self._restart_targets.setdefault(target, len(self._restart_targets)), jump.rate
-                    )
-                    continue
-                new = list(jump.corner)
-                new[self._row] += state[self._row] - cell.corner[self._row]
-                blocks = (new[self._row] - self._top) // self._height + 1
-                new[self._row] -= blocks * self._height
-                (self._local, self._up, self._down)[blocks].add(phase, phases[tuple(new)], jump.rate)
-
-    @cached_property
-    def _returns(self) -> Mask:
-        """From which phases an excursion leads to which: first those of the last block, then the restarts."""
-        to_restarts = joined(joined(self._pattern, closure(self._pattern)), self._restart.pattern)
-        to_last = joined(self._pattern, self._down.pattern)
-        pattern = np.append(to_last, to_restarts[:, : len(self._restart_targets)], axis=1)
-        return pattern & (self._last[:, None] != self._return_targets)
-
-    @property
-    def _return_targets(self) -> Integers:
-        return np.array([*self._last, *self._restart_targets], dtype=np.int64)
 
     @cached_property
     def _network(self) -> Network:
         """The chain while it is below the top."""
-        below, (rows, columns) = network_of(self._space), np.nonzero(self._returns)
+        below = network_of(self._space)
         kept = np.delete(np.arange(len(below.sources)), ways_out(self._field, self._space)[0])
         kinds = sum(len(move.shape.values) for move in self._space.transitions)
+        restarts = [self._index.of(np.array([state]).T)[0] if state else below.size for state in self._blocks.restarts]
+        targets = np.array([*self._last, *restarts], dtype=np.int64)
+        rows, columns = np.nonzero(self._blocks.returns & (self._last[:, None] != targets))
+
+        def rates() -> list[Real]:
+            returns = _solved(self._blocks)[1]
+            return [*below.rates(), *(returns[row][column] for row, column in zip(rows, columns, strict=True))]
+
         return Network(
             below.size,
             np.append(below.sources[kept], self._last[rows]),
-            np.append(below.targets[kept], self._return_targets[columns]),
+            np.append(below.targets[kept], targets[columns]),
             np.append(below.kinds[kept], kinds + np.arange(len(rows))),
-            lambda: [*below.rates(), *_solved(self)[1]],
+            rates,
             below.thickness,
         )
-
-    def solve(self) -> tuple[Matrix, list[Real]]:
-        """R, and the rates of the excursions."""
-        wanted, landings = ctx.prec, np.flatnonzero(self._down.pattern.any(axis=0))
-        landing = int(landings[0]) if len(landings) == 1 and not self._restart_targets else None
-        for spare in _SPARE_BITS:
-            with working(wanted + spare):
-                blocks = [block.values() for block in (self._up, self._local, self._down, self._restart)]
-                for phase, row in enumerate(blocks[1]):
-                    row[phase] -= sum(sum(block[phase]) for block in blocks)
-                is_small = len(self._last) <= _MOST_EXACT_PHASES
-                up, local, down, restart = map(reduction.matrix if is_small else arb_mat, blocks)
-                ratio = reduction.ratio(up, local, down, self._pattern, landing)
-                rows = product(ratio, down).tolist()
-                if self._restart_targets:
-                    more = product(ratio, product(reduction.all_powers(ratio, self._pattern), restart)).tolist()
-                    rows = [row + others for row, others in zip(rows, more, strict=True)]
-            if reduction.least_accuracy(ratio) >= wanted:
-                break
-        return ratio, [rows[row][column] for row, column in np.argwhere(self._returns).tolist()]
 
     @cached_property
     def _reachable(self) -> Mask:
@@ -150,9 +78,8 @@ class MatrixGeometric:
 
     @cached_property
     def _recurrent(self) -> Mask:
-        classes = np.where(
-            self._reachable, closed_classes(self._network.sources, self._network.targets, self._space.size), -1
-        )
+        network = self._network
+        classes = np.where(self._reachable, closed_classes(network.sources, network.targets, network.size), -1)
         self._space.require_one_class(first_of_each(classes))
         return classes >= 0
 
@@ -172,7 +99,7 @@ class MatrixGeometric:
     def stationary_mean(self, term: Term) -> Number:
         (masses, powers, total), (values, groups) = _stationary(self), _groups(self, term.function)
         try:
-            beyond = far_sum(powers, self._field.stepper, self._cells, term)
+            beyond = far_sum(powers, self._field.stepper, self._blocks.cells, term)
         except Diverges:
             return arb("inf")
         parts = zip(values, masses.totals(groups), strict=False)
@@ -195,13 +122,13 @@ class MatrixGeometric:
         masses, support, count = times._replace(entries=entries), among[self._last], len(self._last)
         last = times._replace(entries=entries[self._last]).totals(Grouping(np.arange(count), count))
         first = reduction.matrix([[mass if is_there else 0 for mass, is_there in zip(last, support, strict=True)]])
-        ratio = _solved(self)[0]
-        powers = Powers(product(first, ratio), joined(support, self._pattern), ratio, self._pattern)
-        beyond = far_sum(powers, self._field.stepper, self._cells, Term(Moment, sp.S.One, (fmpq(1),)))
+        ratio, pattern = _solved(self._blocks)[0], self._blocks.pattern
+        powers = Powers(product(first, ratio), joined(support, pattern), ratio, pattern)
+        beyond = far_sum(powers, self._field.stepper, self._blocks.cells, Term(Moment, sp.S.One, (fmpq(1),)))
         return masses, powers, masses.total() + beyond
 
 
-_solved = per_precision(MatrixGeometric.solve)
+_solved = per_precision(Blocks.solve)
 _stationary = per_precision(MatrixGeometric.stationary)
 _groups = lru_cache(maxsize=8)(MatrixGeometric.groups)
 

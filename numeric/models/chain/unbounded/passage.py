@@ -27,6 +27,7 @@ from symqueue.numeric.models.chain.unbounded.widening import (
     bits_lacking,
     bits_to_spare,
     centred_space,
+    enlarged,
     first_sides,
     space_from_start,
     ways_out,
@@ -58,9 +59,8 @@ class _Race:
         endings = np.setdiff1d(np.flatnonzero(space.targets == space.size), escapes)
         matters = field.may_end[field.nodes_of(exits)]
         self.exits = exits[:, matters]
-        self.ending, self.escape = (
-            Passage(_leaving_by(network, way), space.start) for way in (endings, escapes[matters])
-        )
+        self.ending = Passage(_leaving_by(network, endings), space.start)
+        self.escape = Passage(_leaving_by(network, escapes[matters]), space.start)
 
 
 _race = lru_cache(maxsize=2)(_Race)
@@ -75,11 +75,9 @@ class EndlessPassage:
         return self._raced("time", lambda race: (race.ending.cdf(time), race.escape.cdf(time)))
 
     def sf(self, time: Real) -> Real:
-        return (
-            self._raced("time", lambda race: (race.ending.sf(time), race.escape.cdf(time)))
-            if self._may_end
-            else fmpq(1)
-        )
+        if not self._may_end:
+            return fmpq(1)
+        return self._raced("time", lambda race: (race.ending.sf(time), race.escape.cdf(time)))
 
     def pdf(self, time: Real, order: Real) -> Real:
         if order != 0:
@@ -187,9 +185,8 @@ class EndlessPassage:
         field = self._field
         if (space_from_start(field, first_sides(field)).closed_classes >= 0).any():
             return True
-        return not field.may_end.all() and reaches(
-            field, lambda states: not field.may_end[field.nodes_of(states)].all()
-        )
+        is_hopeless = ~field.may_end
+        return bool(is_hopeless.any()) and reaches(field, lambda states: any(is_hopeless[field.nodes_of(states)]))
 
     @cached_property
     def _is_sure(self) -> bool:
@@ -201,11 +198,9 @@ class EndlessPassage:
         function = lyapunov(self._chain, self._within)
         if function is not None and not function.is_strict:
             function = on_the_edge(function.field, 1)
-        return (
-            function is not None
-            and function.comes_back
-            and _all_end(function.field, function.reach, function.in_centre)
-        )
+        if function is None or not function.comes_back:
+            return False
+        return _all_end(function.field, function.reach, function.in_centre)
 
 
 def _all_end(field: FarField, reach: Sides, in_centre: Callable[[Integers], Mask]) -> bool:
@@ -213,9 +208,8 @@ def _all_end(field: FarField, reach: Sides, in_centre: Callable[[Integers], Mask
     for _ in range(_WIDENINGS_TO_END if field.may_end.all() else 0):
         space = centred_space(field, sides, in_centre)
         kept = np.delete(np.arange(len(space.sources)), ways_out(field, space)[0])
-        if reached(space.targets[kept], space.sources[kept], space.size, [space.size])[:-1][
-            in_centre(space.states)
-        ].all():
+        ends = reached(space.targets[kept], space.sources[kept], space.size, [space.size])[:-1]
+        if ends[in_centre(space.states)].all():
             return True
-        sides = tuple(int(side * 3 ** (1 / len(sides))) + 1 for side in sides)
+        sides = enlarged(sides)
     return False

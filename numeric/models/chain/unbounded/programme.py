@@ -62,7 +62,7 @@ def proposed(drifts: list[Drift], endless: list[int], sign: int, margin: int) ->
     for cell, changes, rows, _ in drifts:
         rises = [rise(cell, change) for change in changes]
         limits += [(terms, -margin) for terms, change in zip(rises, changes, strict=True) if change.rate.high is None]
-        for lows, highs, _ in rows:
+        for lows, highs, _, _ in rows:
             rates = [hi if sign * sum(c.at_corner) > 0 else lo for lo, hi, c in zip(lows, highs, changes, strict=True)]
             total, mean = sum(map(abs, rates)), defaultdict[int, float](float)
             shares = [float(rate / total) if rate else 0.0 for rate in rates]

@@ -25,6 +25,7 @@ from symqueue.numeric.models.chain.unbounded.widening import (
     bits_lacking,
     bits_to_spare,
     cut_space,
+    enlarged,
     first_sides,
     proportions,
     ways_out,
@@ -120,7 +121,7 @@ def _first_cut(function: Lyapunov) -> tuple[Widening, StateSpace | None, list[Ce
     sides = first_sides(function.field, function.reach, with_start=False)
     for _ in range(_WIDENINGS_TO_JOIN):
         if len(_cycles(function, sides).firsts) > 1:
-            sides = tuple(int(side * 3 ** (1 / len(sides))) + 1 for side in sides)
+            sides = enlarged(sides)
     cycles = _cycles(function, sides)
     cycles.require_one_class()
     return Widening(sides), cycles.finite_class, cycles.cells

@@ -41,6 +41,10 @@ def first_sides(field: FarField, reach: Sides | None = None, with_start: bool = 
     return tuple(int(1.125 * side) + 1 + max(16 // len(rows) ** 2, 1) for side in sides)
 
 
+def enlarged(sides: Sides) -> Sides:
+    return tuple(int(side * _MOST_GROWTH ** (1 / len(sides))) + 1 for side in sides)
+
+
 def cut_space(field: FarField, sides: Sides, is_seed: Callable[[Integers], Mask]) -> StateSpace:
     """The states of a cut to which its seeds lead."""
     stepper = field.stepper
@@ -127,7 +131,7 @@ class Widening:
         while (trial := attempt(sides)).lacking > 0:
             count = len(sides)
             scale = prod(sides) ** (1 / count)
-            is_falling = before is not None and trial.lacking < before[1] < inf
+            is_falling = before is not None and trial.lacking + 2 < before[1] < inf
             pace = (before[1] - trial.lacking) / (scale - before[0]) if before and is_falling else 0
             wanted = 1 + (1.04 * trial.lacking + 2) / (pace * scale) if pace else inf
             _require_hope(trial.size, wanted, count)

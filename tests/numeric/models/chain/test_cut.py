@@ -42,6 +42,7 @@ def test_every_measure_of_endless_servers_is_poisson():
 
 def test_growing_and_fading_rates_against_closed_forms():
     assert agrees(retrial(2, 3, 0.5).stationary(n).mean(), "3.243068445476", digits=11)
+    assert agrees(*(retrial(2, 3, 0.5, top).stationary(n + k).moment(6) for top in (oo, 250)))
     assert Fraction(243, 10) in enclose(retrial(0.9, 1, 0.5).stationary(n).mean())  # ρ²/(1 - ρ) (1 + μ/γ)
     assert Fraction(4) in enclose(walk(1 + n / 2, n).stationary(n).var())
     assert Fraction(500) in enclose(walk(500, n).stationary(n).mean())
@@ -60,6 +61,7 @@ def test_several_unbounded_variables_against_product_forms():
     assert agrees(network.stationary(a + b + c).pmf(0), exp(-Rational(5, 4)), 10)
 
 
+@pytest.mark.slow
 def test_priority_and_the_shortest_queue():
     arrivals = Move(0.25, {a: a + 1}), Move(0.25, {b: b + 1})
     priority = pair(*arrivals, Move(1, {a: a - 1}), Move(1, {b: b - 1}, when=Eq(a, 0)))
@@ -69,7 +71,8 @@ def test_priority_and_the_shortest_queue():
     assert agrees(pair(*moves).stationary(Max(a, b)).mean(), pair(*moves, top=28).stationary(Max(a, b)).mean(), 10)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
 def test_random_chains_against_a_large_finite_cut(seed):
     draw = random.Random(seed)
     phases, period, far = draw.randint(1, 2), draw.randint(1, 3), draw.randint(2, 30)
@@ -85,6 +88,7 @@ def test_random_chains_against_a_large_finite_cut(seed):
     assert agrees(endless.stationary(function).mean(), cut.stationary(function).mean(), 10)
 
 
+@pytest.mark.slow
 def test_a_second_well_far_out_is_not_missed():
     up = sp.Piecewise((1, n < 150), (3 * n, n < 900), (1, True))
     assert agrees(walk(up, n).stationary(n).mean(), walk(up, n, top=1000).stationary(n).mean())

@@ -86,6 +86,7 @@ def test_the_busy_period_of_one_server():
 
 def test_busy_periods_of_several_and_of_endless_servers():
     assert Fraction(2) in enclose(busy_period(1, Min(n, 2)).mean())  # (1/P(0) - 1)/λ
+    assert agrees(busy_period(1 / (n + 1), 1).mean(), sp.E - 1)
     assert agrees(busy_period(3, n).mean(), (exp(3) - 1) / 3)
     assert agrees(tandem(1, a, b, start={a: 1}).time_until(Eq(a + b, 0)).mean(), exp(2) - 1, 10)
     cleared = walk(1, 0, Move(n, {n: 0}), start=1).time_until(Eq(n, 0))
@@ -122,7 +123,8 @@ def test_a_small_cut_holds_a_moment_of_a_passage(side):
     assert abs(ball.mid().fmpq() - fmpq(128, 27)) < ball.rad() < 2.0 ** (40 - 2 * side) + 1e-15
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
 def test_random_chains_against_a_large_finite_cut(seed):
     draw = random.Random(seed)
     moves = [

@@ -71,7 +71,7 @@ def test_phases_batches_and_catastrophes_against_closed_forms():
     assert agrees(walk(1, 0, Move(1, {n: Max(n - 2, 0)})).stationary(n).mean(), root / (1 - root))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 20))])
 def test_random_chains_against_a_large_finite_cut(seed):
     draw = random.Random(seed)
     phases, period, far = draw.randint(1, 3), draw.randint(1, 3), draw.randint(2, 30)

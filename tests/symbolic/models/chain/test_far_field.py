@@ -54,12 +54,13 @@ def test_rates_may_be_symbols():
     assert field.thresholds[0] in (5, 6) and field.periods == {0: 1}
 
 
+@pytest.mark.slow
 def test_a_guard_that_never_settles_is_refused():
     with pytest.raises(Unsettled, match="change their form"):
         far_field(MarkovChain({n: [0, oo]}, [Move(1, {n: n + 1}), Move(1, {n: n - 1}, when=sp.sin(n) > 0)]))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 16))])
 def test_each_reachable_state_moves_as_one_case_of_its_cell_says(seed):
     draw = random.Random(seed)
     guards = [True, a <= b, a > b + 2, a + b < 5, Eq(Mod(a, 2), 0), b >= 3, Eq(a, 0), (a < 4) | (2 * b > a)]
