@@ -27,8 +27,26 @@ def with_numbers(indices: Sequence[int], rows: Sequence[Row]) -> list[int]:
 
 def chosen_columns(header: Header, rows: Sequence[Row], wanted: str | None) -> list[int]:
     """Those of one measure: a single column, or one for each setting of the symbols that run across."""
-    if wanted is not None:
-        return _named_columns(header, wanted)
+    chosen = _only_measure(header, rows) if wanted is None else _named_columns(header, wanted)
+    if wanted is None or len(chosen) > 1:
+        _refuse_half_a_setting(header, rows, header.headings[chosen[0]].words)
+    return chosen
+
+
+def _refuse_half_a_setting(header: Header, rows: Sequence[Row], words: str) -> None:
+    """A CSV file cannot show how far a heading spans, and the measure must not pass on some of its columns."""
+    for index in header.others:
+        heading = header.headings[index]
+        lacking = [name for name in header.across if name not in heading.settings]
+        is_alike = heading.words == words and heading.settings.keys() - header.panel.keys()
+        if lacking and is_alike and with_numbers([index], rows):
+            raise InputError(
+                f"{header.place(header.row, index)} has no value for {', '.join(lacking)}; "
+                "if a heading spans several columns, repeat it above each"
+            )
+
+
+def _only_measure(header: Header, rows: Sequence[Row]) -> list[int]:
     if not header.measures:
         raise InputError(f"row {header.row.number} names the parameters, but no column of printed values")
     candidates = with_numbers(header.measures, rows) or header.measures

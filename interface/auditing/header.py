@@ -8,7 +8,7 @@ from symqueue.auditing.heading import Header, as_header, covered, is_banner
 from symqueue.auditing.labels import matched
 from symqueue.auditing.pages import BLANKS, Page, Row
 from symqueue.symbolic.core.errors import InputError, shown
-from symqueue.writing.words import listing
+from symqueue.writing.words import counted, listing
 
 MAX_ROWS_ABOVE_HEADER = 100
 MAX_ROWS_OF_HEADER = 4
@@ -107,7 +107,13 @@ def _no_header(nearest: Header | None) -> NoHeader:
         return NoHeader("it is empty")
     missing = nearest.missing
     words = nearest.row.cell(0).text.split() if len(nearest.row.cells) == 1 else []
-    hint = "; between blanks, each column needs one heading" * bool(matched(missing, dict(enumerate(words))))
+    named = matched(missing, dict(enumerate(words)))
+    if len(named) == len(missing):
+        return NoHeader(
+            f"row {nearest.row.number} has {counted(len(words), 'word')}, and the rows below it have another number of "
+            "cells; between blanks, each column needs one heading, an index too, and an empty cell needs a -"
+        )
+    hint = "; between blanks, each column needs one heading" * bool(named)
     return NoHeader(
         f"no column is named like the symbol{'s' * (len(missing) > 1)} {', '.join(missing)}; "
         f"row {nearest.row.number} has {labels_of(nearest, nearest.headings)}{hint}"

@@ -47,6 +47,15 @@ def mentions(label: str, names: tuple[str, ...]) -> bool:
     return any(symbol_in(word, names) for word in re.findall(r"([^\s,;:(=]+)\s*=", label[:_LONGEST_LABEL]))
 
 
+def named_with_a_number(label: str, names: tuple[str, ...]) -> set[str]:
+    """The symbols that words such as "rho: 0.8" or "arrival rate raised to 2" may set."""
+    if not re.search(r"[\d∞½¼¾]|\binf", label):
+        return set()
+    words = re.findall(r"[^\W\d_]+|\d+", label[:_LONGEST_LABEL])
+    phrases = (" ".join(words[start : start + count]) for start in range(len(words)) for count in (1, 2, 3))
+    return {name for phrase in phrases if (name := symbol_in(phrase, names))}
+
+
 def corner_in(label: str, names: tuple[str, ...]) -> tuple[str, str] | None:
     r"""The symbols of the rows and of the columns, in a head such as x\rho."""
     if len(label) > _LONGEST_LABEL or (

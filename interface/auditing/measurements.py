@@ -19,6 +19,11 @@ from symqueue.symbolic.core.errors import InputError, shown
 
 _SAMPLED_ROWS = 200
 _REMEDY = "; each value must be a plain number, and all in one unit of time"
+_SUMMARY = re.compile(
+    r"((grand|sample) )?(mean|average|avg|median|total|sum|count|n|min(imum)?|max(imum)?|var(iance)?|sd|"
+    r"std|st(d|andard)?\.? ?dev(iation)?)( (service|time|service time))?[.:=]?",
+    re.IGNORECASE,
+)
 
 
 def read_column(
@@ -56,6 +61,7 @@ def _values(wanted: str | None, decimal: str | None, pages: list[Page]) -> list[
         lines, remarks = data_lines(header, below, [index])
         if not lines:
             raise InputError(f"column {index + 1} holds no number{_REMEDY}")
+        _refuse_a_summary([row for row, _ in lines], index)
         spelling = Spelling({row.cell(index) for row, _ in lines}, header.page.separator, decimal)
         skipped = set(remarks)
         gaps = [row for row in below if row.number in skipped and _is_a_gap(row, index, lines[0].row, lines[-1].row)]
@@ -65,6 +71,18 @@ def _values(wanted: str | None, decimal: str | None, pages: list[Page]) -> list[
             ]
         except InputError as error:
             raise InputError(f"{error}{_REMEDY * (';' not in str(error) or 'a time' in str(error))}") from None
+
+
+def _refuse_a_summary(rows: list[Row], index: int) -> None:
+    """A mean or a total at the foot is no measurement. A label that is repeated, such as the unit min, marks none."""
+    for position, cell in enumerate(rows[-1].cells):
+        if position == index or not _SUMMARY.fullmatch(cell.text):
+            continue
+        labelled = [row for row in rows if _SUMMARY.fullmatch(row.cell(position).text)]
+        is_foot = len(labelled) < len(rows) and labelled == rows[-len(labelled) :]
+        if is_foot and len({row.cell(position).text for row in labelled}) == len(labelled):
+            label = shown(labelled[0].cell(position).text, 40)
+            raise InputError(f"row {labelled[0].number} ({label}) seems to sum up the rows above it; take it out")
 
 
 def _measured(spelling: Spelling, datum: Datum) -> sp.Expr:

@@ -10,7 +10,7 @@ from symqueue.auditing.figures import Figure, Spelling, is_absent, looks_like_nu
 from symqueue.auditing.files import on_page
 from symqueue.auditing.header import find_header
 from symqueue.auditing.heading import Header, as_header, is_banner
-from symqueue.auditing.labels import mentions, settings_in
+from symqueue.auditing.labels import mentions, named_with_a_number, settings_in
 from symqueue.auditing.pages import BLANKS, MAX_ROWS, Datum, Page, Row
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.tables.grid import Values
@@ -87,21 +87,35 @@ def data_lines(header: Header, below: list[Row], used: list[int]) -> tuple[list[
     lines, remarks, panel = [], [], header.panel
     last, width = max(header.headings), header.width
     headers = [row.cells[: last + 1] for row in header.rows]
+    in_doubt: dict[str, Row] = {}  # the settings that a row of words may have changed
     for row in below:
         cells = [row.cell(index) for index in used]
         is_comment = row.is_comment or (_COMMENT.match(row.cells[0].text) and not all(map(looks_like_number, cells)))
         if panel and is_banner(row) and (settings := _new_settings(header, row)):
             panel = panel | settings
+            in_doubt = {name: at for name, at in (in_doubt | _doubts(header, row)).items() if name not in settings}
         elif row.cells[: last + 1] in headers:  # repeated, as on each page of a long table
             continue
         elif not is_comment and any(map(starts_as_number, cells)):
+            for name, at in in_doubt.items():
+                raise InputError(
+                    f"row {at.number} may give {name} a new value; write it as {name} = 0.5 is written, or take it out"
+                )
             _refuse_a_shift(header, row, last, width, used)
             lines.append(Line(row, panel))
         elif _starts_a_table(header, row, bool(is_comment)):
             raise InputError(f"row {row.number} starts a second table; audit one table at a time")
         else:
             remarks.append(row.number)
+            in_doubt |= _doubts(header, row)
     return lines, remarks
+
+
+def _doubts(header: Header, row: Row) -> dict[str, Row]:
+    if not header.panel:
+        return {}
+    named = named_with_a_number(" ".join(cell.text for cell in row.cells), header.names)
+    return {name: row for name in header.panel if name in named}
 
 
 def _new_settings(header: Header, row: Row) -> dict[str, Datum]:

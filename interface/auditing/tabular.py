@@ -22,6 +22,7 @@ _INPUTS = (r"\input", r"\include", r"\subfile", r"\csvreader", r"\DTLforeach")
 _UNREAD = r"\unread"
 _ROUNDING = re.compile(r"round-mode\s*=\s*\{?(?!off|none)\w|table-auto-round|drop-exponent|table-omit-exponent")
 _JOINTS = (".", ",", "±", "e", "×10^", "×")
+_SIGNS_AHEAD = ("-", "–", "−", ".")
 _MOST_LISTED = 12
 
 
@@ -113,33 +114,52 @@ def _tabulars(stream: Stream, is_bare: bool) -> list[_Tabular]:
     return found
 
 
-def _endings(columns: list[Token]) -> list[str]:
-    """What is printed after each column, as the point is in r@{.}l."""
-    endings, stream = list[str](), Stream(columns)
+@dataclass
+class _Format:
+    """What a column prints around each of its cells."""
+
+    prefix: str = ""
+    suffix: str = ""
+    joint: str = ""
+    """What ties it to the next column, as the point does in r@{.}l."""
+
+
+def _formats(columns: list[Token]) -> list[_Format]:
+    formats, stream, prefix = list[_Format](), Stream(columns), ""
     for _ in range(10 * MAX_COLUMNS):
         word = stream.take().text if stream else ""
         if word == "*":
             count, repeated = joined(stream.argument()).strip(), stream.argument()
             stream.put_back(repeated[:MAX_COLUMNS] * (int(count) if re.fullmatch(r"\d\d?", count) else 1))
-        elif word in ("@", "!", "<", ">", ";"):
+        elif word == ";":
+            stream.argument()
+        elif word in ("@", "!", "<", ">"):
             text = printed(stream.argument()).text
-            if endings and word in "@!<" and text in (*_JOINTS, "%"):
-                endings[-1] = text
+            has_digits = bool(re.search(r"\d", text)) and "\\" not in text  # and not those of a length or a colour
+            if word == ">":
+                prefix += text * (has_digits or text in _SIGNS_AHEAD)
+            elif formats and text in _JOINTS:
+                formats[-1].joint = text
+            elif has_digits and word != "<" and (text.endswith(".") or not formats):
+                prefix += text
+            elif formats and (has_digits or text == "%"):
+                formats[-1].suffix += text
         elif word.isalpha():
-            endings.append("")
+            formats.append(_Format(prefix))
+            prefix = ""
             while stream.option() is not None or (stream.peek() == "{" and stream.argument()):
                 pass
         elif not word:
             break
-    return endings
+    return formats
 
 
 def _rows(table: _Tabular, rounds: bool) -> Iterator[Row]:
-    endings = [] if table.kind.endswith("tblr") else _endings(table.columns)
+    formats = [] if table.kind.endswith("tblr") else _formats(table.columns)
     grid: list[tuple[int, list[Printed]]] = []
     line, count = 0, 0
     for index, row in enumerate(table.rows):
-        cells = _joined([printed(tokens) for tokens in row], endings)
+        cells = _joined([printed(tokens) for tokens in row], formats)
         line = table.lines.get(index, line + 1)
         if (count := count + len(cells)) > MAX_CELLS:
             raise too_many_cells()
@@ -166,18 +186,18 @@ def _spanning(text: str, columns: int) -> list[Datum]:
     return [Datum(text, span=columns if text else 1), *[Datum()] * (columns - 1)]
 
 
-def _joined(row: list[Printed], endings: list[str]) -> list[Printed]:
+def _joined(row: list[Printed], formats: list[_Format]) -> list[Printed]:
     """A cell for each column, with a number that was split to align it put together. A wide cell is repeated."""
     cells: list[Printed] = []
     spread = [cell for cell in row[:MAX_COLUMNS] for _ in range(cell.columns)][:MAX_COLUMNS]
-    padded = ["", *endings, *[""] * len(spread)]
-    for cell, (before, after) in zip(spread, pairwise(padded), strict=False):
-        if after == "%" and cell.text[-1:].isdigit():
-            cell.text += after
-        if before not in _JOINTS:
+    padded = [_Format(), *formats, *[_Format()] * len(spread)]
+    for cell, (before, own) in zip(spread, pairwise(padded), strict=False):
+        if (own.prefix or own.suffix) and not cell.has_own_format and looks_like_number(Datum(cell.text)):
+            cell.text = own.prefix + cell.text + own.suffix
+        if not before.joint:
             cells.append(cell)
         elif cell is not cells[-1] and cell.text:
-            cells[-1] = replace(cells[-1], text=cells[-1].text + before + cell.text)
+            cells[-1] = replace(cells[-1], text=cells[-1].text + before.joint + cell.text)
     for index in range(len(cells) - 1, 0, -1):  # ± may have a column of its own
         left, right = cells[index - 1 : index + 1]
         if left is not right and left.text and right.text and (left.text == "±" or right.text[0] == "±"):

@@ -64,6 +64,8 @@ class Printed:
     columns: int = 1
     rows: int = 1
     """Negative if it reaches upwards."""
+    has_own_format: bool = False
+    """Whether it sets aside that of its column."""
 
 
 def printed(tokens: list[Token]) -> Printed:
@@ -77,7 +79,7 @@ def printed(tokens: list[Token]) -> Printed:
         if word in _SKIPPED:
             _skip(stream, _SKIPPED[word])
         elif word == r"\multicolumn":
-            cell.columns = max(_count(stream), 1)
+            cell.columns, cell.has_own_format = max(_count(stream), 1), True
             _skip(stream, "a")
         elif word in (r"\multirow", r"\multirowcell", r"\multirowthead"):
             _skip(stream, "o")

@@ -1,5 +1,6 @@
 """`--data`: measured values from a file, as a law that an expression can name. Text itself never opens a file."""
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from symqueue.symbolic.core.errors import InputError, shown
 if TYPE_CHECKING:
     from symqueue.symbolic.laws import Empirical
 
-_OPTION = re.compile(r",\s*(column|sheet|table|decimal|encoding)\s*=")
+_OPTIONS = ("column", "sheet", "table", "decimal", "encoding")
+_OPTION = re.compile(rf",\s*({'|'.join(_OPTIONS)})\s*=")
 
 
 def data_option(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,6 +41,8 @@ def _named_law(text: str, output: str | None) -> tuple[str, "Empirical"]:
     file, *rest = _OPTION.split(source)
     if not name.strip().isidentifier() or not file:
         raise InputError(f"--data needs a name and a file, as in S=times.csv,column=service, got {shown(text)}")
+    if (unknown := re.search(r",\s*(\w+)\s*=", file)) and not os.path.exists(file):
+        raise InputError(f"--data has no option {shown(unknown[1], 40)}; it takes {', '.join(_OPTIONS)}")
     Destination("text", output, apart_from=file)
 
     from symqueue.auditing import read_column

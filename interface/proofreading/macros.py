@@ -18,7 +18,7 @@ MAX_INPUTS = 500
 _NEW_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _FROM_PACKAGES = r"""
 \def\E{\mathbb{E}} \def\Var{\operatorname{Var}} \def\dd{\mathrm{d}} \def\abs#1{\left|#1\right|} \def\eqqcolon{:=}
-\def\ensuremath#1{#1} \def\xspace{} \def\textcolor#1#2{#2} \def\protect{} \def\relax{}
+\def\ensuremath#1{#1} \def\xspace{} \newcommand{\textcolor}[3][]{#3} \def\protect{} \def\relax{}
 """
 
 

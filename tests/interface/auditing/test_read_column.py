@@ -85,9 +85,21 @@ def test_the_command_line_names_the_law_of_a_column(run, tmp_path, monkeypatch):
     for arguments, cause in [
         (["--data", "log.csv"], "needs a name and a file"),
         (["--data", "S=none.csv"], "no such file"),
+        (["--data", "S=log.csv,colum=s"], "no option 'colum'; it takes column, sheet"),
         (["--data", "S=log.csv"], "choose one with column="),
         ([data, "--output", "log.csv"], "would overwrite"),
     ]:
         status, output, errors = run("eval", "S.mean()", *arguments)
         assert (status, output, errors.count("\n")) == (2, "", 1)
         assert cause in errors
+
+
+@pytest.mark.parametrize("foot", ["mean,1.25", "Total:,3.75", "Std. dev.,0.9\nmax,2", "Average time,1.25"])
+def test_a_summary_at_the_foot_is_no_measurement(foot):
+    with pytest.raises(InputError, match=r"row 5 .* seems to sum up the rows above"):
+        read(f"job,S\n1,1.5\n2,0.25\n3,2\n{foot}\n", "S")
+
+
+@pytest.mark.parametrize("labels", [("min", "min", "min"), ("sum", "join", "count"), ("join", "sum", "sum")])
+def test_a_column_of_such_words_is_no_summary(labels):
+    assert read("kind,S\n{},1.5\n{},0.25\n{},2\n".format(*labels), "S") == VALUES

@@ -267,3 +267,54 @@ def test_several_measures_in_one_run():
     assert len(audited(text, column=["tail", "sim"]).cells) == 4
     with pytest.raises(InputError, match="one --column for each expression, got 1 for 2"):
         audited(text, [WAIT, TAIL], column="W")
+
+
+BLOCKS = "# rho = 0.5\n# x tail\n1 0.3033\n\n# {}\n1 0.1181\n"
+
+
+@pytest.mark.parametrize("words", ["rho: 0.25", "rho 0.25", "ρ ≈ 0.25", "Rho -> 1/4", r"$\rho$ lowered to .25"])
+@pytest.mark.parametrize("separator", " ,")
+def test_an_old_setting_is_not_kept_past_words_that_may_change_it(words, separator):
+    text = f"rho=0.5\nx{separator}tail\n1{separator}0.3033\n# {words}\n1{separator}0.1181\n"
+    with pytest.raises(InputError, match="row 4 may give rho a new value"):
+        audited(text)
+
+
+def test_a_setting_beside_a_clear_one_is_doubted_too():
+    with pytest.raises(InputError, match="row 4 may give arrival_rate"):
+        audited("k=1; arrival rate=2\nx,y\n1,2\nk=2; arrival rate 3\n1,6\n", "k*arrival_rate*x")
+
+
+def test_words_on_a_setting_do_no_harm_if_it_is_set_anew_or_nothing_follows():
+    assert audited(BLOCKS.format("rho was 0.5 so far\n# rho = 0.25") + "# rho took 2 values\n").ok
+
+
+def test_a_measure_does_not_pass_on_half_of_its_columns():
+    rows = "x\\rho,0.5,0.8,0.5,0.8\n1,2.0,1.25,4.0,2.6\n"
+    with pytest.raises(InputError, match=r"column 3 \(rho=0.8\) has no value for k; .* repeat it"):
+        audited(",k=1,,k=2,\n" + rows, "k*x/rho")
+    assert [cell.printed for cell in audited(",k=1,k=1,k=2,k=2\n" + rows, "k*x/rho").misses] == ["2.6"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cell", "value"),
+    [
+        ("c>{0.}c", "25", "0.25"),
+        (r"c@{\quad 0.}l", "25", "0.25"),
+        ("c>{$-}c<{$}", "25", "-25"),
+        (r"cc<{$\times10^{-3}$}", "25", "0.025"),
+        (r"cr@{$\cdot10^{2}$}", "25", "2500"),
+        (r"cr@{\%}", "25", "0.25"),
+        (r"c>{0.}c<{\%}", r"\multicolumn{1}{c}{25}", "25"),
+        (r"c!{\vrule width 1pt}>{\columncolor[gray]{0.9}}c@{\hspace{2pt}};{2pt/2pt}", "25", "25"),
+        ("cc", r"\textcolor[rgb]{1,0,0}{25}", "25"),
+        ("cc", r"\color[gray]{0.5}25", "25"),
+    ],
+)
+def test_a_cell_is_read_with_what_its_column_prints_around_it(columns, cell, value):
+    assert audited(tabular(rf"$x$ & $y$ \\ {value} & {cell}", columns), "x").ok
+
+
+def test_an_index_without_a_heading_is_named_as_the_cause():
+    with pytest.raises(InputError, match=r"row 1 has 2 words, and the rows below .* an index too"):
+        audited("   rho     W\n0  0.5  1.00\n1  0.8  4.00\n", WAIT)
