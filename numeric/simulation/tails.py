@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 
+import numpy as np
 import sympy as sp
 
 from symqueue.numeric.evaluator.evaluation import evaluate
 from symqueue.symbolic.core.errors import SymqueueError
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.empirical import Empirical, data_of
 from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.transforms import Equilibrium
@@ -17,6 +19,7 @@ from symqueue.symbolic.transforms.time import Time
 
 # A model gives one of these for each cycle, or for each fresh start.
 _ONCE_A_CYCLE = ("overshoot", "busy_period", "idle_period", "vacations_taken", "idle_arrivals", "at", "time_until")
+_HITS_TO_SHOW = 6  # a run that expects so many has none once in 400 times
 
 
 def is_independent(subject: sp.Basic) -> bool:
@@ -33,7 +36,10 @@ def heaviest_tail(subject: Parametric, power: int) -> tuple[float, Distribution 
 
     The size is infinite if the law lacks the moment of that order, which the estimator's variance needs.
     """
-    sizes = ((_size_for(law, order), law, order) for law, order in _needed_moments(subject, power))
+    sizes = (
+        (max(_size_for(law, order), _size_for_outliers(law, order, is_centred=law == subject)), law, order)
+        for law, order in _needed_moments(subject, power)
+    )
     return max(sizes, key=lambda found: found[0], default=(0.0, None, 0))
 
 
@@ -79,3 +85,49 @@ def _size_for(law: Distribution, order: int) -> float:
         return min(float(evaluate(ratio, 3)), 1e300) if highest != 0 else 0.0
     except SymqueueError:  # the moments are not known, and the run must speak for itself
         return 0.0
+
+
+def _size_for_outliers(law: Distribution, order: int, *, is_centred: bool) -> float:
+    """The size at which a run surely meets the farthest atoms or components, which make up half of this moment.
+
+    A run without them looks calm and precise, however little they add to the lower moments.
+    """
+    view = Structure(law)
+    if not order or not (isinstance(law, Empirical) or len(view.components) > 1 or view.atoms):
+        return 0.0
+    try:
+        unit = law.mean()
+        if unit in (0, sp.oo):
+            return 0.0
+        with np.errstate(over="ignore"):
+            weights, moments = np.concatenate(list(_pieces(law, order, unit, int(is_centred))), axis=1)
+    except SymqueueError:
+        return 0.0
+    farthest_first = [index for index in np.argsort(-moments) if weights[index]]
+    shares = np.cumsum(weights[farthest_first] * moments[farthest_first])
+    count = int(np.searchsorted(shares, shares[-1] / 2)) + 1
+    return _HITS_TO_SHOW / float(weights[farthest_first[:count]].sum()) if shares[-1] else 0.0
+
+
+def _pieces(law: Distribution, order: int, unit: sp.Expr, centre: int) -> Iterator[np.ndarray]:
+    """Two rows: the probabilities of the atoms and components, and for each the mean of (X/unit - centre)^order."""
+
+    def double(number: sp.Expr) -> float:
+        return float(evaluate(number, 17))
+
+    view = Structure(law)
+    if isinstance(law, Empirical):
+        data = data_of(law)
+        values = np.array([tick / data.denominator for tick in data.ticks]) / double(unit)
+        yield np.array([np.array(data.counts) / data.size, (values - centre) ** order])
+    elif len(view.components) > 1:
+        for weight, component in view.components:
+            yield from (piece * [[double(weight)], [1]] for piece in _pieces(component, order, unit, centre))
+    elif atoms := view.atoms:
+        values = np.array([double(value) for value in atoms]) / double(unit)
+        yield np.array([[double(p) for p in atoms.values()], (values - centre) ** order])
+    elif law.moment(order) is sp.oo:
+        yield np.array([[1], [math.inf]])
+    else:
+        terms = (math.comb(order, k) * (-centre) ** (order - k) * law.moment(k) / unit**k for k in range(order + 1))
+        yield np.array([[1], [double(sp.Add(*terms))]])

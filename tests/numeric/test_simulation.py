@@ -9,6 +9,7 @@ from symqueue import (
     MG1,
     BusyPeriod,
     Deterministic,
+    Empirical,
     Erlang,
     Exponential,
     Finite,
@@ -17,6 +18,7 @@ from symqueue import (
     ImpatientQueue,
     Lognormal,
     Lomax,
+    Mixture,
     PriorityQueue,
     Sample,
     SymqueueError,
@@ -155,3 +157,26 @@ def test_what_cannot_vary_is_exact():
 def test_refusals(attempt, message):
     with pytest.raises(SymqueueError, match=message):
         attempt()
+
+
+@pytest.mark.filterwarnings("ignore:simulate")
+@pytest.mark.parametrize(
+    "law",
+    [
+        Empirical([1] * 5000 + [2] * 4999 + [5000]),
+        Empirical([999] * 5000 + [1001] * 4999 + [0]),
+        Finite({1: 0.5, 2: 0.4999, 5000: 0.0001}),
+        Mixture([0.9999, 0.0001], [Exponential(1), Erlang(9, mean=5000)]),
+    ],
+    ids=["a long value", "a short value", "an atom", "a component"],
+)
+def test_an_outlier_that_a_run_may_lack_is_waited_for_or_reported(law):
+    short = simulate(law, size=4000, max_size=16_000).mean()
+    assert short.upper == math.inf and "shows only in about 6e+04 observations" in short.warning
+    runs = [simulate(law, size=4000, max_size=200_000, seed=seed).mean() for seed in range(10)]
+    assert all(run.size == 200_000 and law.mean() in run and run.upper < math.inf for run in runs)
+
+
+def test_measured_values_without_an_outlier_need_no_longer_run():
+    estimate = simulate(Empirical([n * n % 1999 for n in range(2000)]), size=4000).mean()
+    assert (estimate.size, estimate.warning) == (4000, "")
