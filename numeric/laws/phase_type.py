@@ -45,7 +45,7 @@ def solve_as_phase_type(*subjects: type, representation: Callable[[Any], Represe
 
     @per_precision
     def polynomials(law: Distribution) -> tuple[Any, Any]:
-        return _ratio_of_determinants(*cast(Representation, representation(law)))
+        return ratio_of_determinants(*cast(Representation, representation(law)))
 
     solves(PhaseCount, *subjects)(partial(solve, lambda _, chain: chain.size))
     solves(PhaseCoefficient, *subjects)(lambda law, side, power: polynomials(law)[int(side.p)][int(power.p)])
@@ -87,7 +87,7 @@ def _lst(initial: Sequence[Real], chain: Chain, theta: Number, order: fmpq) -> N
     return (-1) ** n * factorial(n) * (before - theta * sum(row, fmpq(0)))
 
 
-def _ratio_of_determinants(initial: Sequence[Real], chain: Chain) -> tuple[Any, Any]:
+def ratio_of_determinants(initial: Sequence[Real], chain: Chain) -> tuple[Any, Any]:
     """The transform is 1 - Σα + (det(θ - T) - det(θ - T - t α))/det(θ - T), where t holds the exit rates."""
     kind = fmpq_mat if all(isinstance(entry, fmpq) for entry in (*initial, *chain.entries.values())) else arb_mat
     generator = kind(chain.size, chain.size)

@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 from symqueue.symbolic.core.conditions import Requirement, integer, nonnegative
 from symqueue.symbolic.core.constant import Constant, guarded_parameter, is_constant
 from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
-from symqueue.symbolic.core.exact import exact, real, whole
+from symqueue.symbolic.core.exact import exact, real, refuse_times, whole
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.measures import Cdf, FactorialMoment, Lst, Moment, Pdf, Pgf, Pmf, Quantile, Sf
@@ -59,6 +59,9 @@ class Distribution(Parametric):
 
     def pdf(self, x: Any) -> sp.Expr:
         """The density of the continuous part. An atom, such as that of a waiting time at 0, shows in `cdf` only."""
+        if self._discrete and self._atoms() == {0: 1}:  # the wait in a queue where nobody waits
+            real(x, "x", infinite=True)
+            return self._result(sp.S.Zero)
         if self._discrete:
             raise InputError(f"{shown(self)} is discrete and has no density; use pmf")
         return self._on_half_line(Pdf, real(x, "x", infinite=True))
@@ -230,7 +233,10 @@ class Quantity(Distribution):
 def as_law(value: Any, name: str) -> Distribution:
     """An argument that must be a law. `own/from_stats.py` registers the variables of `sympy.stats`."""
     if not isinstance(value, Distribution):
-        raise InputError(f"{name} must be a distribution, such as Exponential(mean=1), got {shown(value)}")
+        refuse_times(value, f"a time in the law of {name}")
+        is_data = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+        hint = "; for measured values, pass Empirical(values)" * is_data
+        raise InputError(f"{name} must be a distribution, such as Exponential(mean=1), got {shown(value)}{hint}")
     return value
 
 

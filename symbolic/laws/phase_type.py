@@ -1,7 +1,7 @@
 """The time until a finite Markov chain is absorbed."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import sympy as sp
@@ -17,6 +17,7 @@ from symqueue.symbolic.laws.phases import MAX_PHASES, Phases, closure, exponenti
 
 _MOST_SYMBOLIC_PHASES = 4
 _MOST_RATIONAL_PHASES = 30
+_LONGEST_EXPANDED_CONSTANT = 10  # operations
 
 
 class PhaseType(Distribution):
@@ -80,9 +81,12 @@ class PhaseType(Distribution):
             inverse = DomainMatrix.from_Matrix(theta * sp.eye(phases.size) - generator).to_field().inv()
             return sum(initial * (inverse**power).to_Matrix())
         variable = sp.Dummy() if theta != 0 else theta
+        names = _long_constants([*initial, *generator])
+        initial, generator = (matrix.applyfunc(partial(_abbreviated, names)) for matrix in (initial, generator))
         shifted = variable * sp.eye(phases.size) - generator
         numerator = sp.expand(sum(initial * shifted.adjugate(method="berkowitz") ** power))
-        return sp.factor(numerator / shifted.det(method="berkowitz") ** power).subs(variable, theta)
+        ratio = sp.factor(numerator / shifted.det(method="berkowitz") ** power).subs(variable, theta)
+        return ratio.xreplace({name: constant for constant, name in names.items()})
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         value = self._resolvent(sp.S.Zero, int(n)) if n.is_Integer and n <= 8 else None
@@ -118,3 +122,18 @@ class PhaseType(Distribution):
 
     def _support(self) -> tuple[sp.Expr, sp.Expr]:
         return sp.S.Zero, sp.oo
+
+
+def _split(entry: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    return entry.as_independent(*entry.free_symbols, as_Add=False) if entry.free_symbols else (entry, sp.S.One)
+
+
+def _long_constants(entries: list[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """A symbol for each long constant factor, such as the nested roots of a fit, which is slow to expand."""
+    constants = (_split(entry)[0] for entry in entries)
+    return {constant: sp.Dummy() for constant in constants if sp.count_ops(constant) > _LONGEST_EXPANDED_CONSTANT}
+
+
+def _abbreviated(names: dict[sp.Expr, sp.Expr], entry: sp.Expr) -> sp.Expr:
+    constant, rest = _split(entry)
+    return names[constant] * rest if constant in names else entry

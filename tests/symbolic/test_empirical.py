@@ -7,7 +7,19 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symqueue import MG1, Empirical, Exponential, Finite, InputError, evaluate, lambdify, parse, simulate
+from symqueue import (
+    MG1,
+    Deterministic,
+    Empirical,
+    Exponential,
+    Finite,
+    InputError,
+    Queue,
+    evaluate,
+    lambdify,
+    parse,
+    simulate,
+)
 
 TIMES = np.random.default_rng(1).lognormal(-0.3, 0.75, 10_000)
 FEW = TIMES[:45].round(2)
@@ -117,3 +129,18 @@ def test_the_measures_are_those_of_the_finite_law(assert_digits):
             assert_digits(ours(point), theirs(point), 29)
     n = sp.Symbol("n", integer=True, positive=True)
     assert mpmath.almosteq(lambdify(n, Empirical(FEW).moment(n))(3), (FEW**3).mean(), 1e-13)
+
+
+@pytest.mark.parametrize(
+    ("service", "remedy"),
+    [([1, 2], "pass Empirical"), (np.ones(3), "pass Empirical"), (datetime.timedelta(seconds=1), "one unit of time")],
+)
+def test_times_in_place_of_a_law_are_told_what_to_become(service, remedy):
+    with pytest.raises(InputError, match=remedy):
+        MG1(0.5, service)
+
+
+def test_only_the_discrete_law_at_zero_has_a_density():
+    assert Deterministic(0).pdf(1) == 0 == Queue("M/M/2/2", 1, 1).waiting_time.pdf(1)
+    with pytest.raises(InputError, match="discrete"):
+        Empirical([0, 1]).pdf(1)

@@ -12,6 +12,7 @@ from symqueue import (
     Exponential,
     HyperExponential,
     InputError,
+    Lognormal,
     Pareto,
     PhaseType,
     PhaseTypeFit,
@@ -98,3 +99,9 @@ def test_a_law_is_fitted(law, assert_digits):
 def test_what_cannot_be_fitted_is_refused(arguments, options, cause):
     with pytest.raises(InputError, match=cause):
         PhaseTypeFit(*arguments, **options)
+
+
+def test_a_coxian_fit_to_irrational_moments_has_them():
+    fit = PhaseTypeFit(Lognormal(0, 1), 3, "coxian")
+    for order in (1, 2, 3):
+        assert abs(evaluate(fit.moment(order) / sp.exp(sp.Rational(order**2, 2)), 25) - 1) < 1e-15

@@ -17,7 +17,7 @@ from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symqueue.numeric.evaluator.balls import Undecided, widened
 from symqueue.numeric.evaluator.precision import working
-from symqueue.numeric.laws.phase_type import _ratio_of_determinants
+from symqueue.numeric.laws.phase_type import ratio_of_determinants
 from symqueue.numeric.methods.chains import chain_of
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.phases import Phases
@@ -36,7 +36,7 @@ class Ratio(NamedTuple):
 
 def ratio_of(phases: Phases) -> Ratio:
     initial, chain = chain_of(phases)
-    top, bottom = _ratio_of_determinants(initial, chain)
+    top, bottom = ratio_of_determinants(initial, chain)
     if isinstance(bottom, fmpq_poly):  # the representation need not be minimal
         common = bottom.gcd(top)
         top, bottom = top // common, bottom // common
