@@ -15,6 +15,11 @@ _LOAD, _SPEED = sp.Dummy("rho"), sp.Dummy("g")
 
 
 class Time(Quantity):
+    def _giving_up_at_once(self) -> sp.Expr:
+        """The density of that at 0, where a first retrial is sure to fail."""
+        queue = self.model
+        return sp.Piecewise((queue.retrial_rate * queue.busy_probability(), sp.Eq(queue.max_retrials, 1)), (0, True))
+
     def _support(self) -> tuple[sp.Expr, sp.Expr] | None:
         return (sp.S.Zero, sp.oo) if self.model.max_retrials.is_extended_positive else None
 
@@ -28,6 +33,9 @@ class WaitingTime(Time):
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
         return self.model.delay_probability() if x == 0 else None
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr | None:
+        return self._giving_up_at_once() if x == 0 else None
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         queue = self.model
@@ -57,6 +65,8 @@ class SojournTime(Time):
 
     def _pdf(self, x: sp.Expr) -> sp.Expr | None:
         rate = self.model.service_rate
+        if x == 0:
+            return rate * (1 - self.model.busy_probability()) + self._giving_up_at_once()
         return self._served * rate * sp.exp(-rate * x) if self.model.max_retrials == 0 else None
 
     def _lst(self, theta: sp.Expr) -> sp.Expr | None:

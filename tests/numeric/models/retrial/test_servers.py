@@ -76,6 +76,7 @@ def test_the_standard_measures_agree_with_dense_matrices(rates, limit, cut, serv
         later, stays = first @ expm(rates / 2), np.linalg.inv(-rates)
         agrees(law.sf(0.5), later.sum())
         agrees(law.pdf(0.5), -(later @ rates).sum())
+        agrees(law.pdf(0), -(first @ rates).sum())
         agrees(law.mean(), (first @ stays).sum())
         agrees(law.moment(2), 2 * (first @ stays @ stays).sum())
         agrees(law.lst(2), 1 - 2 * (first @ np.linalg.inv(2 * np.eye(len(first)) - rates)).sum())
