@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 from flint import arb, fmpq
 
-from symqueue.symbolic.core.constant import Constant
+from symqueue.symbolic.core.constant import Constant, is_constant, whole_part
 from symqueue.symbolic.models.chain.tabulating import as_sympy
 
 _MOST_EXPONENT = 2000
 _MOST_WHOLE_POWER = 400
+_GRID = 2**40
 
 
 class Span(NamedTuple):
@@ -37,7 +38,7 @@ def span(expression: sp.Expr, box: Box) -> Span:
     if expression.is_Rational:
         return Span(expression, expression)
     if isinstance(expression, Constant):
-        return span(expression.content, box)
+        return span(expression.content, box) if is_constant(expression.content) else _by_balls(expression)
     if expression in (sp.pi, sp.E):
         return _ends(arb.pi() if expression is sp.pi else arb(1).exp())
     if isinstance(expression, sp.Piecewise):
@@ -48,7 +49,12 @@ def span(expression: sp.Expr, box: Box) -> Span:
         return reduce(_FOLDS[expression.func], (span(part, box) for part in expression.args))
     if expression.func in _FUNCTIONS:
         return _FUNCTIONS[expression.func](*(span(part, box) for part in expression.args))
-    return _ANYTHING
+    return _by_balls(Constant(expression)) if is_constant(expression) else _ANYTHING
+
+
+def _by_balls(constant: Constant) -> Span:
+    scaled = whole_part(sp.floor, constant * _GRID + sp.Rational(1, 3))  # so that a whole number is no tie
+    return Span((scaled - 1) / _GRID, (scaled + 1) / _GRID) if scaled.is_Integer else _ANYTHING
 
 
 def _ends(ball: arb) -> Span:

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from symqueue.symbolic.core.constant import Constant, is_constant
 from symqueue.symbolic.core.errors import InputError, NoMethodError, PrecisionError, shown
 from symqueue.symbolic.models.chain.move import Move
-from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Tabulated, as_sympy, tabulate
+from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Tabulated, as_sympy, sealed, tabulate
 
 MAX_VALUE = 2**60
 
@@ -39,7 +39,7 @@ class Stepper:
 
     def __init__(self, chain: Any) -> None:
         self.variables: list[sp.Symbol] = list(chain.bounds)
-        self.moves: Sequence[Move] = chain.moves
+        self.moves: Sequence[Move] = list(map(sealed, chain.moves))
         self.lows = [_whole(low) for low, _ in chain.bounds.values()]
         self.highs = [2 * MAX_VALUE if high is sp.oo else _whole(high) for _, high in chain.bounds.values()]
         self.endless = [row for row, (_, high) in enumerate(chain.bounds.values()) if high is sp.oo]

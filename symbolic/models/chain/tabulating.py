@@ -15,9 +15,10 @@ from flint import fmpq
 from numpy.typing import NDArray
 from sympy.logic.boolalg import BooleanAtom
 
-from symqueue.symbolic.core.constant import decided
+from symqueue.symbolic.core.constant import Constant, decided
 from symqueue.symbolic.core.errors import PrecisionError, UndefinedError, shown
 from symqueue.symbolic.core.growth import substituted
+from symqueue.symbolic.core.measure import Measure
 
 MAX_VALUES_BY_SYMPY = 100_000
 
@@ -57,6 +58,12 @@ def as_sympy(value: Any) -> sp.Basic:
     return sp.Rational(int(value.p), int(value.q)) if isinstance(value, fmpq) else sp.S(value)
 
 
+def sealed(expression: Any) -> Any:
+    """With its measures as plain numbers. One of a chain has state variables inside, which must not be given values."""
+    measures = {measure: Constant(measure) for measure in expression.atoms(Measure) if not measure.free_symbols}
+    return expression.xreplace(measures)
+
+
 def codes_of(states: Integers, lows: Sequence[int], sides: Sequence[int]) -> Integers:
     """One whole number for each state in a box, in the order of a dictionary."""
     codes = np.zeros(states.shape[1], dtype=np.int64 if prod(sides) < 2**62 else object)
@@ -94,7 +101,7 @@ class Index:
 
 def tabulate(expression: sp.Basic, variables: Sequence[sp.Symbol], states: Integers) -> Tabulated:
     """`states` has a row for each variable and a column for each state."""
-    count, symbols = states.shape[1], expression.free_symbols
+    count, symbols, expression = states.shape[1], expression.free_symbols, sealed(expression)
     rows = [row for row, variable in enumerate(variables) if variable in symbols]
     if not count:
         return Tabulated(objects([]), np.zeros(0, dtype=np.int64))

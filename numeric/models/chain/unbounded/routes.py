@@ -29,6 +29,7 @@ from symqueue.symbolic.models.chain.cells import Unsettled
 from symqueue.symbolic.models.chain.far_field import far_field
 from symqueue.symbolic.models.chain.laws import PassageTime, Reaching, Stationary, Transient
 from symqueue.symbolic.models.chain.states import TooLarge
+from symqueue.symbolic.models.chain.tabulating import sealed
 
 
 @lru_cache(maxsize=8)
@@ -65,7 +66,7 @@ def _of_stationary(node: type[Measure], law: Stationary, *arguments: Number) -> 
     chain, function = law.args
     if finite_space(chain) is not None:
         return NotImplemented
-    term = Term(node, function, arguments)
+    term = Term(node, sealed(function), arguments)
     if solution := matrix_geometric(levels_of(chain, sp.true)):
         with suppress(Unsettled):
             return solution.stationary_mean(term)
@@ -76,14 +77,14 @@ def _of_transient(node: type[Measure], law: Transient, *arguments: Number) -> An
     chain, time, function = law.args
     if finite_space(chain) is not None:
         return NotImplemented
-    return transient_mean(outlook(chain, sp.true), time, Term(node, function, arguments))
+    return transient_mean(outlook(chain, sp.true), time, Term(node, sealed(function), arguments))
 
 
 _passage = lru_cache(maxsize=4)(EndlessPassage)
 
 
 def _of_passage(measure: Callable[..., Any], law: PassageTime, *arguments: Number) -> Any:
-    chain, within = law.args[0], sp.Not(law.args[1])
+    chain, within = law.args[0], sp.Not(sealed(law.args[1]))
     return NotImplemented if finite_space(chain, within) is not None else measure(_passage(chain, within), *arguments)
 
 

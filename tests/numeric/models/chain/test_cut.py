@@ -40,6 +40,14 @@ def test_every_measure_of_endless_servers_is_poisson():
     assert agrees(chain.stationary(sp.Piecewise((0, Eq(n, 0)), (n / (n**2 + n), True))).mean(), (1 - 4 * exp(-3)) / 3)
 
 
+def test_a_measure_may_serve_as_a_number_in_another_chain():
+    mean = walk(3.5, n).stationary(n).mean()
+    assert Fraction(7, 2) in enclose(walk(3.5, n).stationary((n - mean) ** 2).mean())
+    assert agrees(walk(3.5, n).probability(n > mean), walk(3.5, n).stationary(n).sf(3))
+    assert Fraction(1) in enclose(walk(mean, 7).stationary(n).mean())
+    assert Fraction(1, 3) in enclose(walk(mean, 7, top=1).stationary(n).mean())
+
+
 def test_growing_and_fading_rates_against_closed_forms():
     assert agrees(retrial(2, 3, 0.5).stationary(n).mean(), "3.243068445476", digits=11)
     assert agrees(*(retrial(2, 3, 0.5, top).stationary(n + k).moment(6) for top in (oo, 250)))
