@@ -24,9 +24,9 @@ _SMALL_BITS = 24
 _MOST_GROWTH = 4
 
 
-def _too_large(detail: str = "") -> TooLarge:
+def _too_large() -> TooLarge:
     return TooLarge(
-        f"the chain is too large: a cut with so small an error needs {detail or 'more'} states than the limit of "
+        f"the chain is too large: a cut with so small an error needs more states than the limit of "
         f"{MAX_STATES}; ask for fewer digits, or estimate with simulate"
     )
 
@@ -127,17 +127,17 @@ class Widening:
         self._sides = sides
 
     def until_enough(self, attempt: Callable[[Sides], Trial]) -> Number:
-        sides, before = self._sides, None
+        sides, count, paces = self._sides, len(self._sides), list[float]()
+        old_scale, old_lacking = 0.0, inf
         while (trial := attempt(sides)).lacking > 0:
-            count = len(sides)
-            scale = prod(sides) ** (1 / count)
-            is_falling = before is not None and trial.lacking + 2 < before[1] < inf
-            pace = (before[1] - trial.lacking) / (scale - before[0]) if before and is_falling else 0
+            scale, is_falling = prod(sides) ** (1 / count), trial.lacking + 2 < old_lacking < inf
+            paces.append(pace := (old_lacking - trial.lacking) / (scale - old_scale) if is_falling else 0)
             wanted = 1 + (1.04 * trial.lacking + 2) / (pace * scale) if pace else inf
-            _require_hope(trial.size, wanted, count)
-            room = max(MAX_STATES / trial.size * 0.95, 1.1)
-            growth = min(max(wanted, 1.03), min(_MOST_GROWTH if pace or count > 1 else 2, room) ** (1 / count))
-            sides, before = _grown(sides, growth, trial.proportions), (scale, trial.lacking)
+            if _is_hopeless(trial.size, trial.size * wanted**count, paces):
+                raise _too_large()
+            most = min(_MOST_GROWTH if pace or count > 1 else 2, max(0.95 * MAX_STATES / trial.size, 1.1))
+            sides = _grown(sides, min(max(wanted, 1.03), most ** (1 / count)), trial.proportions)
+            old_scale, old_lacking = scale, trial.lacking
         self._sides = sides
         return trial.value
 
@@ -148,15 +148,13 @@ def widening_from_start(field: FarField, purpose: str) -> Widening:
     return Widening(first_sides(field))
 
 
-def _require_hope(size: int, growth: float, count: int) -> None:
-    """Tails may fall faster further out, so a forecast from a small cut must be far past the limit."""
-    if growth == inf:
-        if size > MAX_STATES // 8:
-            raise _too_large()
-    elif size > 5000 and size * growth**count > MAX_STATES * max(MAX_STATES / 4 / size, 1) ** (
-        1.5 if count > 1 else 0.5
-    ):
-        raise _too_large("far more")
+def _is_hopeless(size: int, forecast: float, paces: list[float]) -> bool:
+    """A pace is the gain in bits for each level. Where it is rising, a forecast from a small cut is far too high."""
+    if not paces[-1]:
+        return size > MAX_STATES / 20 and paces[-3:] == [0, 0, 0]
+    is_steady = len(paces) > 1 and paces[-1] <= 1.1 * paces[-2]
+    doubt = 1.5 if is_steady else max(MAX_STATES / 4 / size, 1) ** 1.5
+    return size > 5000 and forecast > doubt * MAX_STATES
 
 
 def _grown(sides: Sides, growth: float, proportions: Sequence[int]) -> Sides:
