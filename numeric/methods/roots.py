@@ -68,7 +68,8 @@ def _around(function: Callable[[fmpq], Real], x: fmpq, low: fmpq, high: fmpq, ma
         left, right = max(low, x * (1 - margin)), min(high, x * (1 + margin))
         if (left == low or function(left) < 0) and (right == high or function(right) >= 0):
             return arb(left).union(arb(right))
-        margin = min(margin * 2**8, fmpq(1)) if margin * 2 ** (goal_bits() - 16) < 1 else _short(arb(margin).sqrt() * 2)
+        is_near_the_goal = margin < fmpq(2) ** (16 - goal_bits())
+        margin = min(margin * 2**8, fmpq(1)) if is_near_the_goal else _short(arb(margin).sqrt() * 2)
     return arb(low).union(arb(high))
 
 
