@@ -20,16 +20,26 @@ from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import disc
 from symqueue.numeric.models.ggs.contour_path import MOST_OCTAVES, Kernel, Path, octaves
 from symqueue.numeric.models.ggs.contour_rays import MOST_WAVES, rays_of
-from symqueue.numeric.models.ggs.decay import converges, decay_rate, has_light_tail
+from symqueue.numeric.models.ggs.decay import decay_rate
 from symqueue.numeric.models.ggs.increment import Increment
+from symqueue.numeric.models.ggs.light_tails import converges, has_light_tail
 from symqueue.numeric.transforms.delayed import TooMuchWork
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.sizes import INFINITE, ROUGH_BITS
-from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.models.ggs.model import traffic_of
 
 _MOST_OCTAVES_TO_0 = 40
+_MOST_OCTAVES_BY_QUADRATURE = 26
+"""Nearer to 0 a quadrature is longer and needs more bits, so the work grows as a high power of the octaves."""
+_SLACK_BITS = 8
 _MOST_MOMENTS = 60
+
+
+class TooFewMoments(Exception):
+    """The bound that the moments give is too large by so many bits."""
+
+    def __init__(self, missing_bits: float) -> None:
+        self.missing_bits = missing_bits
 
 
 class Rule(NamedTuple):
@@ -162,15 +172,15 @@ def _polynomial_on_the_axis(path: Path, c: fmpq) -> tuple[fmpq, acb_poly]:
     (service, gap), pole, least = path.step.moments(_MOST_MOMENTS), path.kernel.pole, INFINITE
     if len(service) < pole + 3:
         raise NoExpansion("both of its laws have heavy tails, with too few finite moments for a bound")
-    for _ in range(_MOST_OCTAVES_TO_0):
+    is_costly = path.step.service.quadratures or path.step.arrival.quadratures
+    for _ in range(_MOST_OCTAVES_BY_QUADRATURE if is_costly else _MOST_OCTAVES_TO_0):
         for n in range(pole + 2, len(service)):
             misfit = 2 * arb(service[n] + gap[n]) * arb(c) ** (n - 1) / (factorial(n) * (gap[1] - service[1]))
             error = (2 * misfit * path.kernel.size(acb(0, c), arb(0)) * c / (n - 1 - pole)).upper()
             if misfit < 0.5 and error < least and _is_steady(slope := _slope(service[:n], gap[:n]), c):
                 least = error
-                if error < path.tolerance * 16:
+                if error < path.tolerance * 2**_SLACK_BITS:
                     path.error += error
                     return c, slope
         c /= 2
-    places = max(int(-float(least.min(1).log_base(10).mid())) - 5, 0)
-    raise PrecisionError(f"both laws have heavy tails, and their moments prove only about {places} digits here")
+    raise TooFewMoments(float((least / path.tolerance).log_base(2).upper()) - _SLACK_BITS)

@@ -3,20 +3,18 @@
 import sympy as sp
 from flint import arb, fmpq
 
-from symqueue.numeric.evaluator.balls import Real, Undecided, as_real, sign, to_rational
+from symqueue.numeric.evaluator.balls import Real, Undecided, as_real, sign
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
-from symqueue.numeric.evaluator.program import compiled, real_of
+from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
-from symqueue.numeric.methods.chains import chain_of
 from symqueue.numeric.methods.roots import positive_crossing
 from symqueue.numeric.models.ggs.exponential_service import gap_transform, guess_of_decay_rate
+from symqueue.numeric.models.ggs.light_tails import converges, has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.excess import abscissa_of
 from symqueue.numeric.transforms.pieces import horizon_for
 from symqueue.numeric.transforms.solvers import refusing
-from symqueue.symbolic.core.conditioned import conditions_of
 from symqueue.symbolic.core.errors import InputError, NoMethodError, SymqueueError, shown
-from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Lst
 from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.models.ggs import GIGs
@@ -24,24 +22,7 @@ from symqueue.symbolic.models.ggs.measures import DecayRate
 from symqueue.symbolic.models.ggs.model import traffic_of
 from symqueue.symbolic.models.ggs.routes import Route
 
-_TINY = fmpq(1, 2**200)
 _FALL_WORTH_A_TILT = 12
-
-
-def converges(law: Distribution, rate: fmpq) -> bool:
-    """Whether E[exp(rate X)] is known to be finite."""
-    if (phases := Structure(law).phases(refuse_too_many=False)) is not None:
-        return all(sign(time) > 0 for time in chain_of(phases)[1].resolvent([fmpq(1)] * phases.size, -arb(rate)))
-    if (abscissa := abscissa_of(law)) is not None:
-        return abscissa is sp.oo or sign(real_of(abscissa) - rate) > 0
-    try:
-        return all(compiled(condition)() for condition in conditions_of(law.lst(-to_rational(rate))))
-    except InputError:
-        return False
-
-
-def has_light_tail(law: Distribution) -> bool:
-    return converges(law, _TINY)
 
 
 @solves_on(DecayRate, Route.PHG1, Route.GPH1, Route.GG1, Route.DPHS)

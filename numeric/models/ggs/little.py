@@ -10,7 +10,6 @@ Both numbers have their generating function in the transforms, and the compariso
 from collections.abc import Callable
 from functools import partial
 from math import comb, factorial
-from typing import NoReturn
 
 import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq, fmpz
@@ -22,7 +21,7 @@ from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.chains import chain_of
 from symqueue.numeric.models.ggs import constant_service, one_side_phases
 from symqueue.numeric.models.ggs.constant_service_law import events_during_wait
-from symqueue.numeric.models.ggs.decay import has_light_tail
+from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.one_side_phases import has_phase_service, phases_in, wait_transform
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.laurent import Laurent, NoExpansion
@@ -62,15 +61,11 @@ class _InStages(Taylor):
         return self.of(Unfolded(written_out(transform))).from_power(0)
 
 
-def _refuse(queue: GIGs, *arguments: Number) -> NoReturn:
-    raise NoExpansion("without a phase-type law, only the mean numbers in the system and in the queue are known")
-
-
 def _rate(queue: GIGs) -> Real:
     if traffic_of(queue).route not in constant_service.ROUTES:
         return chain_of(phases_in(queue))[1].speed
     if stages_of(queue) % queue.servers:
-        _refuse(queue)
+        raise NoExpansion("without a phase-type law, only the mean numbers in the system and in the queue are known")
     return 1 / constant_service.stage_time(queue)
 
 
@@ -176,5 +171,4 @@ def _poisson_pgf(count: type, queue: GIGs, z: Number, order: Real) -> Number:
 for _count in (NumberInSystem, NumberInQueue, NumberFound):
     for _node, _solver in ((Sf, _tail), (Pmf, _mass), (Moment, _moment)):
         solves_on(_node, *_ROUTES, of=_count)(refusing(partial(_solver, _count)))
-        solves_on(_node, Route.GG1, of=_count)(refusing(_refuse))
     solves_on(Pgf, Route.MDS, of=_count)(refusing(partial(_poisson_pgf, _count)))

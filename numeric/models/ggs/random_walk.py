@@ -7,6 +7,7 @@ With S_n the random walk, log W*(θ) = ℓ(θ) - ℓ(0) and log P(W = 0) = -ℓ(
 The kernel κ(u) is 1/u. On a lattice of span h, it is h/(exp(hu) - 1), and the integral runs over one period.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -15,13 +16,15 @@ from math import factorial, isqrt
 from flint import acb, acb_mat, acb_poly, acb_series, arb, arb_series, ctx, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_real, floor, sign, widened
-from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
+from symqueue.numeric.evaluator.precision import bits_for, goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
-from symqueue.numeric.models.ggs.contour import Rule, rough_scale, rule_for
+from symqueue.numeric.models.ggs.contour import Rule, TooFewMoments, rough_scale, rule_for
 from symqueue.numeric.models.ggs.contour_path import Kernel
+from symqueue.numeric.models.ggs.grid import time_beyond
 from symqueue.numeric.models.ggs.increment import Increment, increment_of
+from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.delayed import TooMuchWork
 from symqueue.numeric.transforms.laurent import NoExpansion
@@ -43,6 +46,7 @@ from symqueue.symbolic.transforms.transform import Laplace
 MOST_MASSES = 2048
 _MOST_FREQUENCIES = 2000
 _MARGIN_BITS = 16
+_BITS_A_POLE = 32
 
 
 def _rule(step: Increment, kernel: Kernel, extra_bits: int = 0) -> Rule:
@@ -53,6 +57,23 @@ def _rule(step: Increment, kernel: Kernel, extra_bits: int = 0) -> Rule:
             "the contour integral for this queue is past the limit of work, by too many digits, too many kinks and "
             "atoms, or too fine a lattice; ask for fewer digits, round the laws' values, or simulate"
         ) from None
+
+
+def _refusing(solver: Callable[..., Number]) -> Callable[..., Number]:
+    """The digits within reach are counted here, before an inversion has added the bits that it will lose."""
+
+    def solve(queue: GIGs, *arguments: Number) -> Number:
+        goal = goal_bits()
+        try:
+            return solver(queue, *arguments)
+        except TooFewMoments as limit:
+            digits = sum(bits_for(count) < goal - limit.missing_bits for count in range(1, goal))
+            advice = f"ask for at most {digits}, and fewer if the value is small" if digits else "simulate"
+            raise PrecisionError(
+                f"both laws have heavy tails, and their moments prove too few digits; {advice}"
+            ) from None
+
+    return refusing(solve)
 
 
 def _clearance(span: Real, centre: acb, radius: arb) -> arb:
@@ -76,22 +97,25 @@ def _coefficients(queue: GIGs, lowest: int, highest: int) -> list[arb]:
         clearance = _clearance(span, centre, radius)
         return _kernel_size(span, clearance) * ((unit / clearance) ** lowest).max((unit / clearance) ** highest)
 
-    nodes, error = _rule(step, Kernel(size, highest, lowest + 1))
-    ctx.cap, total = highest + 1, acb_series([0])
-    for s, weight in nodes:
-        u = acb_series([-s, 1])
-        total += (((u * span).exp() - 1) * (1 / span) if span else u).inv() * weight
+    # With two heavy tails the contour passes very near the kernel's pole, where its terms are large and cancel.
+    spare = 0 if any(map(has_light_tail, (queue.service, queue.interarrival))) else _BITS_A_POLE * highest
+    with working(ctx.prec + spare):
+        nodes, error = _rule(step, Kernel(size, highest, lowest + 1), -spare)
+        ctx.cap, total = highest + 1, acb_series([0])
+        for s, weight in nodes:
+            u = acb_series([-s, 1])
+            total += (((u * span).exp() - 1) * (1 / span) if span else u).inv() * weight
     return [widened(total[k].imag, error / unit**k) for k in range(lowest, highest + 1)]
 
 
 @solves_on(DelayProbability, Route.GG1)
-@refusing
+@_refusing
 def _delay_probability(queue: GIGs) -> arb:
     return -(-_coefficients(queue, 0, 0)[0]).expm1()
 
 
 @solves_on(Moment, Route.GG1)
-@refusing
+@_refusing
 def _moment(queue: GIGs, order: Real) -> arb:
     n = order_of(order)
     with working(ctx.prec):
@@ -142,7 +166,7 @@ class _Transform:
 
 
 @solves_on(Lst, Route.GG1)
-@refusing
+@_refusing
 def _transform(queue: GIGs, theta: Number, order: Real) -> arb | acb:
     if order != 0:
         raise NoExpansion("the derivatives of its transform are known only at 0")
@@ -175,16 +199,16 @@ class _Inverted:
         return Asymptotic(disc(2 / (1 - size))) * (region.variable**self.order if self.order else 1)
 
 
+def _has_kinks(queue: GIGs) -> bool:
+    return bool(Piece(unfolded(Laplace, queue.service).expression, 0).formula.delays)
+
+
 @per_precision
 def _line(queue: GIGs, order: int, with_service: bool, horizon: fmpq) -> Line:
     edge = fmpq(1009, 1013) / horizon
     transform = _Inverted(Piece(unfolded(Laplace, queue.service).expression, 0), order, with_service)
-    refusal = NoExpansion(
-        "the kinks of this service law lie too densely in that of the wait; its moments, its transform and the "
-        "probability of delay can be had"
-    )
-    if transform.service.formula.delays:
-        raise refusal
+    if _has_kinks(queue):
+        raise NoExpansion("the kinks of this service law lie too densely in the density of the wait; ask for cdf or sf")
     try:
         line = proved_line(transform, Ceiling(edge, arb(edge) ** order, arb(edge), arb(max(order, 0))), horizon)
     except Unbounded:
@@ -225,7 +249,7 @@ def _on_the_lattice(queue: GIGs, x: Real) -> list[arb]:
 
 
 @solves_on(Pmf, Route.GG1)
-@refusing
+@_refusing
 def _mass(queue: GIGs, x: Real) -> Real:
     steps = x / real_of(increment_of(queue).lattice)
     return fmpq(0) if sign(steps - floor(steps)) else _on_the_lattice(queue, x)[-1]
@@ -239,7 +263,15 @@ def _cdf(with_service: bool, queue: GIGs, x: Real) -> Real:
         return sum(mass * service_within(x - n * span) for n, mass in enumerate(_on_the_lattice(queue, x)))
     if x == 0:
         return service_within(x) * (1 - _delay_probability(queue))
+    if _has_kinks(queue):
+        return time_beyond(queue, x, with_service=with_service, complement=True)
     return _line(queue, -1, with_service, horizon_for(x))(x)
+
+
+def _sf(with_service: bool, queue: GIGs, x: Real) -> Real:
+    if x != 0 and not increment_of(queue).lattice and _has_kinks(queue):
+        return time_beyond(queue, x, with_service=with_service)
+    return 1 - _cdf(with_service, queue, x)
 
 
 def _pdf(with_service: bool, queue: GIGs, x: Real, order: Real) -> Real:
@@ -249,6 +281,6 @@ def _pdf(with_service: bool, queue: GIGs, x: Real, order: Real) -> Real:
 
 
 for _law in (WaitingTime, SojournTime):
-    solves_on(Cdf, Route.GG1, of=_law)(refusing(partial(_cdf, _law is SojournTime)))
-    solves_on(Pdf, Route.GG1, of=_law)(refusing(partial(_pdf, _law is SojournTime)))
-solves_on(Sf, Route.GG1, of=SojournTime)(refusing(lambda queue, x: 1 - _cdf(True, queue, x)))
+    solves_on(Cdf, Route.GG1, of=_law)(_refusing(partial(_cdf, _law is SojournTime)))
+    solves_on(Pdf, Route.GG1, of=_law)(_refusing(partial(_pdf, _law is SojournTime)))
+    solves_on(Sf, Route.GG1, of=_law)(_refusing(partial(_sf, _law is SojournTime)))

@@ -85,6 +85,20 @@ class GeometricTail(CountFormulas):
 
 
 @dataclass(frozen=True)
+class OneTail(CountFormulas):
+    """Only P(X > `point`) is known."""
+
+    point: int
+    tail: sp.Expr
+
+    def pmf(self, n: sp.Expr) -> sp.Expr | None:
+        return self.cdf(n) if n == 0 else None
+
+    def sf(self, n: sp.Expr) -> sp.Expr | None:
+        return self.tail if n == self.point else None
+
+
+@dataclass(frozen=True)
 class Listed(CountFormulas):
     """The probabilities of `first`, `first` + 1, and so on, up to a common factor."""
 

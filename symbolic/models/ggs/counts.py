@@ -18,6 +18,7 @@ from symqueue.symbolic.models.ggs.count_formulas import (
     CountFormulas,
     GeometricTail,
     Listed,
+    OneTail,
     SameAs,
     by_cases,
     neat,
@@ -96,6 +97,10 @@ class NumberInSystem(Count):
             return BinomialMoments(lambda r: offered * _found_among_endless(queue, r - 1) / r)
         if _is_clockwork(queue):
             return Listed([1 - sp.frac(offered), sp.frac(offered)], int(offered))
+        if _is_alone(queue):
+            return Listed([1 - offered, offered])
+        if queue._route is Route.GG1 and queue.servers == 1:
+            return OneTail(0, offered)
         return embedded.written_out(queue, at_arrivals=False) if queue._route in _EMBEDDED else CountFormulas()
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
@@ -174,6 +179,10 @@ class NumberFound(Count):
             return BinomialMoments(lambda r: _found_among_endless(queue, r))
         if _is_clockwork(queue):  # whoever leaves just then has gone
             return SameAs(Deterministic(sp.ceiling(queue._mean_service / queue._mean_gap) - 1))
+        if _is_alone(queue):
+            return SameAs(Deterministic(0))
+        if queue._route is Route.GG1:
+            return OneTail(queue.servers - 1, DelayProbability(queue))
         return embedded.written_out(queue, at_arrivals=True) if queue._route in _EMBEDDED else CountFormulas()
 
     @property
@@ -201,3 +210,9 @@ def _is_clockwork(queue: Any) -> bool:
     """Whether this is D/D/s or D/D/∞, with rational times."""
     is_regular = queue._serves_all and is_constant(queue.interarrival) and is_constant(queue.service)
     return is_regular and not queue._needs and (queue._mean_service / queue._mean_gap).is_Rational
+
+
+def _is_alone(queue: Any) -> bool:
+    """Whether each customer has left before the next one comes."""
+    gaps, services = queue.interarrival._support(), queue.service._support()
+    return queue._serves_all and bool(gaps and services) and (services[1] <= gaps[0]) is sp.true

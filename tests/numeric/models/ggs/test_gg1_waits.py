@@ -274,7 +274,9 @@ def test_nobody_waits_where_no_service_outlasts_a_gap():
 @pytest.mark.parametrize(
     ("measure", "error", "reason"),
     [
-        (GIGs(Uniform(0, 2), Uniform(0, 1)).waiting_time.cdf(1), NoMethodError, "moments, its transform"),
+        (GIGs(Uniform(0, 2), Uniform(0, 1)).waiting_time.pdf(1), NoMethodError, "ask for cdf or sf"),
+        (GIGs(Lomax(R(7, 2), 5), Lomax(R(7, 2), 1)).waiting_time.mean(), PrecisionError, "ask for at most 3,"),
+        (GIGs(Lomax(R(7, 2), 5), Lomax(R(7, 2), 1)).waiting_time.cdf(1), PrecisionError, "too few digits; simulate"),
         (GIGs(Deterministic(sp.sqrt(2)), THREE_VALUES).waiting_time.mean(), NoMethodError, "one unit"),
         (GIGs(Deterministic(R(130001, 100000)), THREE_VALUES).waiting_time.mean(), PrecisionError, "too fine"),
         (GIGs(Lognormal(1, 1), Lomax(R(5, 2), 1)).waiting_time.mean(), NoMethodError, "too few finite moments"),
