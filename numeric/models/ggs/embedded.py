@@ -1,6 +1,5 @@
 """M/G/1/K and GI/M/s/K, from the flows between neighbouring states."""
 
-from itertools import accumulate
 from math import factorial
 from typing import Any
 
@@ -12,14 +11,14 @@ from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.fallbacks import law_value
+from symqueue.numeric.models.ggs.arrivals import SPARE_TERMS, arrivals_during
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
 from symqueue.numeric.models.ggs.stages import solve_by_stages
 from symqueue.numeric.transforms.laurent import Laurent
-from symqueue.numeric.transforms.nodes import VARIABLE
 from symqueue.numeric.transforms.probabilities import MOST_TERMS
 from symqueue.numeric.transforms.series_algebras import Taylor
 from symqueue.numeric.transforms.solvers import order_of, refusing
-from symqueue.numeric.transforms.unfolding import Unfolded, unfolded, written_out
+from symqueue.numeric.transforms.unfolding import unfolded
 from symqueue.symbolic.core.errors import PrecisionError, shown
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Lst
@@ -31,8 +30,6 @@ from symqueue.symbolic.models.ggs.waiting_time import OneServerWait
 from symqueue.symbolic.transforms.transform import Laplace
 
 MAX_STEPS = 250_000
-
-_SPARE_TERMS = 4  # a formula may divide by a power of its variable
 
 
 def _states(queue: GIGs, distinct_rates: int) -> int:
@@ -51,10 +48,9 @@ def _flows(law: Distribution, rates: list[Real], steady: sp.Expr, count: int) ->
     """The first `count` rates equal `steady`. So far the flows are those of M/G/1, which form a series."""
     known: list[Real] = [fmpq(1)]
     if count > 1:
-        arrivals = Taylor(count + _SPARE_TERMS).of(Unfolded(written_out(Laplace(law, steady * (1 - VARIABLE)))))
+        arrivals = arrivals_during(law, steady, count)
         # With A arrivals in a service, the flows are 1 - z + z/(1 - Σ P(A > k) z^k), in which no error grows.
-        first, *below = accumulate(arrivals[k] for k in range(count))
-        series = Laurent(arb_poly([first, *(chance - 1 for chance in below)]), count) ** -1
+        series = Laurent(arb_poly([arrivals.none, *(-tail for tail in arrivals.tails[1:])]), count) ** -1
         known += [series[0] - 1, *(series[n] for n in range(1, count))]
     return flows(known, rates, lambda theta: arb(as_real(law_value(Lst, law, theta, 0))))
 
@@ -66,7 +62,12 @@ def _one_server(queue: GIGs) -> tuple[list[Real], list[Real]]:
     top, rate = _states(queue, 0 if is_open else int(room_of(queue).most_customers)), real_of(1 / traffic.mean_gap)
     rates = [rate if is_open else (int(queue.population) - n) * rate for n in range(top + 1)]
     found = _flows(queue.service, rates[1:-1], 1 / traffic.mean_gap, top - 1 if is_open else 0)
-    return rates, occupancy(found, rates[:-1], real_of(traffic.mean_service))
+    shares = occupancy(found, rates[:-1], real_of(traffic.mean_service))
+    if is_open and top > 2 and (excesses := arrivals_during(queue.service, 1 / traffic.mean_gap, top - 1).excesses):
+        # As a difference, the time that the room is full cancels. A service that starts with n loses (A - top + n)^+.
+        starts = [found[0] + found[1], *found[2:]]
+        shares[-1] = sum(start * lost for start, lost in zip(starts, reversed(excesses), strict=True)) / rate
+    return rates, shares
 
 
 @per_precision
@@ -85,7 +86,7 @@ def _at_a_removable_pole(wait: OneServerWait, theta: Number, order: fmpq) -> Any
     rates, n = _one_server(wait.model)[0][:-1], order_of(order)
     if isinstance(theta, acb) or theta not in rates:
         return NotImplemented
-    return factorial(n) * Taylor(n + rates.count(theta) + 1 + _SPARE_TERMS, theta).of(unfolded(Laplace, wait))[n]
+    return factorial(n) * Taylor(n + rates.count(theta) + 1 + SPARE_TERMS, theta).of(unfolded(Laplace, wait))[n]
 
 
 def departure_rates(queue: GIGs, top: int) -> list[Real]:
