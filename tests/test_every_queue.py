@@ -17,6 +17,7 @@ from symqueue import (
     Geometric,
     ImpatientQueue,
     PriorityQueue,
+    Queue,
     RetrialQueue,
     Uniform,
     VacationQueue,
@@ -64,6 +65,48 @@ QUEUES = {
 }
 
 
+def kendall(notation, arrivals, service=1, patience=None):
+    """Little's law is tested with a rate of admission that is read off the counts alone."""
+    queue = Queue(notation, arrivals, service, patience)
+    idle = 1 if queue.population is oo else queue.population - queue.number_in_system.mean()
+    blocked = 0 if queue.capacity is oo else queue.number_found.pmf(queue.capacity)
+    is_poisson = notation.startswith("M") and queue.population is oo
+    return Case(queue, idle * (1 - blocked) / queue.interarrival.mean(), is_poisson)
+
+
+KENDALL = {
+    notation: kendall(notation, *parameters)
+    for notation, *parameters in [
+        ("M/M/3", 2),
+        ("D/M/1", F(1, 2)),
+        ("D/M/3", 2),
+        ("M/D/2", 1),
+        ("E2/D/2", 1),
+        ("E2/E2/2", 1),
+        ("M/E2/2", 1),
+        ("E2/G/1", F(1, 2), Uniform(0, 2)),
+        ("D/E2/1", F(1, 2)),
+        ("D/E2/2", 1),
+        ("M/G/3/3", 2, Uniform(0, 2)),
+        ("M/M/2/5", 2),
+        ("M/D/1/5", 1),
+        ("D/M/2/5", 2),
+        ("E2/M/2/5+M", 2, 1, F(1, 2)),
+        ("E2/E2/2/5", 2),
+        ("M/E2/2/5+M", 2, 1, F(1, 2)),
+        ("M/G/inf", 2, Uniform(0, 2)),
+        ("D/M/inf", 2),
+        ("M/M/2/4/6", F(1, 2)),
+        ("M/D/1//5", F(1, 5)),
+        ("M/E2/2/4/6", F(1, 2)),
+        ("M/M/2+M", 3, 1, F(1, 2)),
+        ("M/M/2+D", 3, 1, F(1, 2)),
+        ("M/D/1+D", 1, 1, F(1, 2)),
+    ]
+}
+QUEUES |= KENDALL
+
+
 def cases(keep=lambda case: True):
     return pytest.mark.parametrize("case", [pytest.param(case, id=name) for name, case in QUEUES.items() if keep(case)])
 
@@ -75,7 +118,29 @@ def test_littles_law(assert_digits, case, count, time):
     assert_digits(evaluate(getattr(case.queue, count).mean(), DIGITS + 5), expected, DIGITS)
 
 
-@cases()
+@cases(lambda case: case in KENDALL.values())
+@pytest.mark.parametrize("count", ["number_in_system", "number_in_queue"])
+def test_the_mean_is_the_sum_of_the_tails(case, count):
+    """Not all of these have a generating function, and most take one of their means from Little's law."""
+    law, total = getattr(case.queue, count), 0
+    for n in range(100):
+        total += (tail := evaluate(law.sf(n), 12))
+        if tail <= 1e-10 * total:
+            break
+    assert float(total) == pytest.approx(float(evaluate(law.mean())), rel=1e-9)
+
+
+@cases(lambda case: not isinstance(case.queue, RetrialQueue))
+def test_the_busy_servers_are_those_present_who_do_not_wait(assert_digits, case):
+    queue, servers = case.queue, getattr(case.queue, "servers", 1)
+    busy = queue.number_in_system.mean() - queue.number_in_queue.mean()
+    assert_digits(evaluate(queue.utilization(), DIGITS + 5), evaluate(busy / servers, DIGITS + 5), DIGITS)
+    service = queue.sojourn_time.mean() - queue.waiting_time.mean() if isinstance(queue, PriorityQueue) else None
+    rate = busy / (queue.service.mean() if service is None else service)
+    assert_digits(evaluate(queue.throughput(), DIGITS + 5), evaluate(rate, DIGITS + 5), DIGITS)
+
+
+@cases(lambda case: case not in KENDALL.values())
 @pytest.mark.parametrize("count", ["number_in_system", "number_in_queue"])
 def test_the_mean_is_that_of_the_generating_function(case, count):
     """A model may take its mean from Little's law, so the mean is held against the rest of the law too."""
@@ -96,9 +161,16 @@ def test_to_be_delayed_is_to_wait(assert_digits, case):
     assert_digits(evaluate(case.queue.delay_probability(), DIGITS + 5), expected, DIGITS)
 
 
+@cases()
+def test_nobody_leaves_at_once_and_the_wait_has_a_density(case):
+    assert evaluate(case.queue.sojourn_time.cdf(0)) == 0
+    if case in KENDALL.values():
+        assert evaluate(case.queue.waiting_time.pdf(F(1, 3)), 5) >= 0
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:simulate")  # a loss of 0 is an event that never occurs
-@cases()
+@cases(lambda case: case not in KENDALL.values())  # those are simulated beside their solvers
 def test_a_simulation_agrees(case):
     run = simulate(case.queue, 30_000, confidence=0.9999, max_size=30_000)
     for name in LAWS:
@@ -108,3 +180,5 @@ def test_a_simulation_agrees(case):
             assert law.cdf(x) in sample.cdf(x), (name, x)
     assert case.queue.delay_probability() in run.delay_probability()
     assert case.queue.loss_probability() in run.loss_probability()
+    if hasattr(case.queue, "utilization"):
+        assert case.queue.utilization() in run.utilization()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed
+from symqueue.numeric.simulation.mg1 import share_delayed, share_serving
 from symqueue.numeric.simulation.runs import Run, double, draw, estimates, samples
 from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
 from symqueue.numeric.simulation.visits import Visits
@@ -56,6 +56,7 @@ def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.nda
 
 
 estimates(ImpatientQueue, "delay_probability")(share_delayed)
+estimates(ImpatientQueue, "utilization")(share_serving)
 
 
 @estimates(ImpatientQueue, "loss_probability")

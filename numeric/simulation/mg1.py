@@ -48,6 +48,13 @@ def share_never_served(queue: Any, run: Run) -> Estimate:
     return proportion_estimate(~np.isfinite(draw(queue.sojourn_time, run.size, run.generator())), run.confidence)
 
 
+@estimates(MG1, "utilization")
+def share_serving(queue: Any, run: Run) -> Estimate:
+    """For any model with one server. Equal generators give both counts at the same moments of the same run."""
+    present, waiting = (draw(law, run.size, run.generator()) for law in (queue.number_in_system, queue.number_in_queue))
+    return proportion_estimate(present > waiting, run.confidence)
+
+
 @samples(Overshoot)
 def _overshoots(overshoot: Overshoot, size: int, generator: np.random.Generator) -> np.ndarray:
     """Independent queues, each from empty until it crosses the level."""

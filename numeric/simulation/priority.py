@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served
+from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served, share_serving
 from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, double, draw, estimates, samples
 from symqueue.numeric.simulation.visits import Visits, arbitrary_times, present_at
 from symqueue.symbolic.core.errors import InputError
@@ -102,3 +102,4 @@ def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.nda
 for model in (PriorityQueue, PriorityClass):
     estimates(model, "delay_probability")(share_delayed)
     estimates(model, "loss_probability")(share_never_served)
+    estimates(model, "utilization")(share_serving)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served
+from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served, share_serving
 from symqueue.numeric.simulation.runs import Run, estimates, samples
 from symqueue.numeric.simulation.statistics import Estimate, ratio_estimate
 from symqueue.numeric.simulation.vacation_history import History, run
@@ -101,3 +101,4 @@ def _dormant(queue: LimitedVacations, asked: Run) -> Estimate:
 
 estimates(LimitedVacations, "delay_probability")(share_delayed)
 estimates(LimitedVacations, "loss_probability")(share_never_served)
+estimates(LimitedVacations, "utilization")(share_serving)

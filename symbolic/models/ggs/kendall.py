@@ -163,10 +163,14 @@ def _stages(code: str, values: dict[str, Any]) -> Any:
     if not (erlang := _ERLANG.fullmatch(code)):
         return None
     if erlang[1] and erlang[1].isdigit():
+        if not int(erlang[1]):
+            raise InputError(f"the number of stages must be positive, got {code} in the notation")
         return sp.Integer(erlang[1])
     letter = erlang[1] or "k"
     if (stages := values.get(letter)) is None:
-        raise InputError(f"{code} needs its number of stages; write E2, E3, ..., or give {letter}=")
+        raise InputError(
+            f"{code} needs its number of stages; write E2, E3, ..., or give {letter}=, which may be a symbol"
+        )
     return real(stages, letter)
 
 

@@ -10,7 +10,7 @@ from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.measure import Measure, density_from_tail
 from symqueue.symbolic.laws import Exponential
 from symqueue.symbolic.laws.distribution import Distribution, Quantity
-from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.laws.measures import Cdf, Moment
 from symqueue.symbolic.models.ggs.count_formulas import neat
 from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability, LossProbability, blocking
 from symqueue.symbolic.models.ggs.routes import Route
@@ -105,6 +105,11 @@ class ImpatientSojourn(Sojourn):
             return None
         served = (1 - LossProbability(queue)) / (1 - blocking(queue))
         return neat(Moment(queue.waiting_time, 1) + served * queue._mean_service)
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr | None:
+        """Where nobody leaves at once, the solvers' terms cancel exactly at 0, which no ball can show."""
+        laws = self.model.service, self.model.patience
+        return sp.S.Zero if x == 0 and all(Cdf(law, 0) == 0 for law in laws) else None
 
     def _support(self) -> tuple[sp.Expr, sp.Expr] | None:
         return (sp.S.Zero, sp.oo) if self.model.service._phases_within_limit() else None

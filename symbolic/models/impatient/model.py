@@ -97,6 +97,14 @@ class ImpatientQueue(Parametric):
         """The fraction of customers who leave unserved: those who find a workload above the patience."""
         return self._result(sp.S.Zero if self.patience is sp.oo else self._loss)
 
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(self.arrival_rate * (1 if self.patience is sp.oo else self._height * self._idle))
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that the server serves."""
+        return self._result(self._patient._load if self.patience is sp.oo else self._busy)
+
     @cached_property
     def _patient(self) -> MG1:
         """The same queue with no customer leaving."""

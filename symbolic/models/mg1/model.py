@@ -110,6 +110,14 @@ class MG1(Parametric):
         """The share of arrivals that are never served, which is 0."""
         return self._result(sp.S.Zero, stable(self._load, "the probability of loss"))
 
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(self.arrival_rate, stable(self._load, "the throughput"))
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that the server serves."""
+        return self._result(self._load, stable(self._load, "the utilization"))
+
     def overshoot(self, level: Any) -> Distribution:
         """By how much the workload exceeds `level` when it first does, from an empty start. `oo` gives the limit."""
         return Overshoot(self, real(level, "level", infinite=True))

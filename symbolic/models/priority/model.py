@@ -104,6 +104,14 @@ class PriorityQueue(Parametric):
         """The share of arrivals that are never served, which is 0."""
         return self._result(sp.S.Zero, self._stability())
 
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(sp.Add(*self.arrival_rates), self._stability())
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that the server serves."""
+        return self._result(self._loads[-1], self._stability())
+
     def _requirements(self) -> Iterator[Requirement]:
         for k, (rate, service) in enumerate(zip(self.arrival_rates, self.services, strict=True), 1):
             yield positive(rate, f"the arrival rate of class {k}")

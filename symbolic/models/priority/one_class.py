@@ -74,6 +74,14 @@ class PriorityClass(Parametric):
         """The share of this class's arrivals that are never served, which is 0."""
         return self._result(sp.S.Zero)
 
+    def throughput(self) -> sp.Expr:
+        """The rate at which services of this class end."""
+        return self._result(self.arrival_rate)
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that the server serves this class."""
+        return self.load
+
     def _requirements(self) -> Iterator[Requirement]:
         k, loads = self._above + 1, self._queue._loads
         yield stable(loads[k], f"class {k}, with all classes above it," if self._above else "class 1")

@@ -97,6 +97,14 @@ class Decomposable(Parametric):
         """The share of arrivals that are never served, which is 0."""
         return self._result(sp.S.Zero)
 
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(self._time.rate * Moment(law_of(self.batch), 1))
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that the server serves."""
+        return self.load
+
     def with_idle_factor(self, idle_factor: Any) -> "Decomposition":
         """The same arrivals and service under another rule for idling, given by its `idle_factor`."""
         return Decomposition(self._time, self.service, idle_factor, self.batch)

@@ -67,6 +67,7 @@ def test_a_letter_is_the_symbol_of_that_name_in_the_rates():
         ('"Geo/Geo/1", 1, 2', "DiscreteVacationQueue"),
         ('"MAP/M/1", 1, 2', "MarkovChain"),
         ('"M/M/1/LIFO", 1, 2', "lcfs"),
+        ('"M/E0/1", 1, 2', "stages must be positive, got E0"),
         ('"M/M/1/PS", 1, 2', "the mean sojourn time of M/M/1"),
         ('"M/M/1+M", 1, 2', "needs patience_rate"),
         ('"M/M/1", 1, 2, patience_rate=1', r"\+M"),
