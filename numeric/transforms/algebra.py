@@ -15,6 +15,8 @@ from symqueue.numeric.transforms.laurent import NoExpansion, repeated_product
 from symqueue.numeric.transforms.nodes import VARIABLE, HugePower, Integrated, Root, Shifted
 from symqueue.numeric.transforms.unfolding import Unfolded
 from symqueue.symbolic.core.errors import shown
+from symqueue.symbolic.laws.empirical import MOST_INVERTED, Empirical, data_of
+from symqueue.symbolic.laws.structure import Structure
 from symqueue.symbolic.transforms.transform import Transform
 
 Known = dict[sp.Expr, Any]
@@ -46,7 +48,13 @@ class Algebra:
 
     def transform(self, node: sp.Expr, point: Any) -> Any:
         """A transform that is not elementary: an `Integrated`, a `Shifted`, or that of a law which a solver knows."""
-        raise NoExpansion(f"the transform of {shown(node.args[0])} is not elementary")
+        law = node.args[0]
+        if isinstance(law, Empirical) and Structure(law).parts is None:
+            raise NoExpansion(
+                f"this measure takes at most {MOST_INVERTED} distinct measured values, and there are "
+                f"{len(data_of(law).ticks)}; round them, or use PhaseTypeFit or simulate"
+            )
+        raise NoExpansion(f"the transform of {shown(law)} is not elementary")
 
     def call(self, function: str, argument: Any) -> Any:
         if not hasattr(argument, function):

@@ -19,6 +19,7 @@ _MOST_BITS = 400_000_000  # of one series
 _PILOT = 64
 _SPARE_TERMS = 4  # a formula may divide by a power of z
 _MOST_EXACT_TERMS = 2048
+_LARGEST_EXACT_POWER = 1000  # the digits of each coefficient grow with it
 
 
 def probability(pgf: sp.Expr, reading: str, x: Real) -> Real:
@@ -74,7 +75,9 @@ def _series(pgf: sp.Expr, reading: str, length: int) -> Laurent:
 @lru_cache(maxsize=16)
 def _exact_series(pgf: sp.Expr, reading: str, length: int) -> Laurent | None:
     formula = _formula(pgf, reading)
-    if not pgf.has(Integrated, HugePower):
+    # A positive power is left, since only exact values show where a polynomial ends.
+    is_huge = any(power.exp.is_Integer and power.exp < -_LARGEST_EXACT_POWER for power in pgf.atoms(sp.Pow))
+    if not is_huge and not pgf.has(Integrated, HugePower):
         with suppress(NoExpansion):
             return Taylor(length, exact=True).of(formula)
     return None

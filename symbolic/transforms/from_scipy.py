@@ -30,6 +30,7 @@ from symqueue.symbolic.transforms.combinations import FromPGF, IndependentSum
 
 MAX_ATOMS = 2000
 
+_MOST_STAGES = 100_000  # of an Erlang law
 _ROUNDING = sp.Rational(1, 10**12)
 
 
@@ -111,7 +112,7 @@ def _moved(law: Distribution, start: sp.Expr) -> Distribution:
 
 
 def _gamma(scale: sp.Expr, shape: sp.Expr) -> Distribution:
-    return Erlang(shape, 1 / scale) if shape.is_Integer and shape > 0 else Gamma(shape, scale)
+    return Erlang(shape, 1 / scale) if shape.is_Integer and 0 < shape <= _MOST_STAGES else Gamma(shape, scale)
 
 
 def _pareto(loc: sp.Expr, scale: sp.Expr, shape: sp.Expr) -> Distribution:
