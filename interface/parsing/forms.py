@@ -17,10 +17,11 @@ from symqueue.parsing.names import spelled_out
 from symqueue.parsing.states import CONDITION_METHODS, state_scope
 from symqueue.parsing.syntax import FORMS, Place, callee, places, text_of
 from symqueue.parsing.vocabulary import CONSTANTS
-from symqueue.symbolic.core.conditioned import applied, conditions_of, without_conditions
+from symqueue.symbolic.core.conditioned import applied, conditions_of, with_chains_solved, without_conditions
 from symqueue.symbolic.core.conditions import merged
 from symqueue.symbolic.core.errors import InputError
 from symqueue.symbolic.core.growth import built
+from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.models.chain.signed import SignedLaw
 from symqueue.symbolic.models.chain.variables import StateVariable, indicator, variables_in
@@ -49,6 +50,8 @@ class FormBuilder(Builder):
     def visit_Call(self, node: ast.Call) -> Any:
         if getattr(node.func, "attr", "") in CONDITION_METHODS and len(node.args) > 1:
             node = ast.Call(node.func, [ast.BoolOp(ast.And(), node.args)], node.keywords)
+        if isinstance(node.func, ast.Attribute) and node.func.attr == "doit" and not (node.args or node.keywords):
+            return self._noted(_formula_of(self._number(node.func.value)))
         form = callee(node)
         if form not in FORMS:
             return super().visit_Call(node)
@@ -187,3 +190,11 @@ class FormBuilder(Builder):
         if not laws:
             raise InputError(f"nothing is random in {text_of(node)}; name a law with a capital, as in E[S]")
         return self._noted((expectation if node.value.id == "E" else variance)(quantity, laws))
+
+
+def _formula_of(value: sp.Expr) -> sp.Expr:
+    """In text, `.doit()` solves chains. Sums and integrals need none."""
+    formula = with_chains_solved(value)
+    for measure in without_conditions(formula).atoms(Measure):
+        measure.doit()  # which says why a chain's measure has no formula
+    return formula

@@ -108,6 +108,14 @@ def carry(expression: Any, *groups: Iterable[Boolean], source: sp.Basic | None =
     return _attached(without_conditions(expression), conditions, source_of(expression) if source is None else source)
 
 
+def with_chains_solved(expression: sp.Basic) -> sp.Basic:
+    """With the formulas of those of its chains' measures that have one. Unlike `doit`, it leaves sums to our rules."""
+    value, gained = with_formulas(bare := without_conditions(expression))
+    if value == bare:
+        return expression
+    return carry(value, all_conditions(expression), gained, source=asking_for_formulas(source_of(expression)))
+
+
 def conditions_of(expression: Any) -> Conditions:
     """The conditions under which a result holds, as SymPy relations. A formula typed by hand has none."""
     return tuple(condition for condition in all_conditions(expression) if not isinstance(condition, Defined))

@@ -5,8 +5,9 @@ each rate has one formula, and products and sums are closed on each. Where the o
 of s and K is, the result has a case for each order.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -25,7 +26,7 @@ from symqueue.symbolic.models.chain.outline import Outline
 from symqueue.symbolic.models.chain.regions import Region, cases, stretches
 from symqueue.symbolic.models.chain.variables import indicator
 
-_K = sp.Dummy("k", integer=True, nonnegative=True)
+_index = partial(sp.Dummy, "k", integer=True, nonnegative=True)
 
 
 def is_birth_death(chain: Any) -> bool:
@@ -84,12 +85,13 @@ class _Ladder:
         return added(*parts)
 
     def sum(self, term: sp.Expr, index: sp.Symbol, first: sp.Expr, stop: sp.Expr, region: Region) -> sp.Expr:
-        term, count = substituted(term, {index: first + _K}), stop if stop is sp.oo else stop - first
+        k = _index()
+        term, count = substituted(term, {index: first + k}), stop if stop is sp.oo else stop - first
         with suppress(NoClosedForm):
-            return summed(term, _K, count, self.signs.known(region, assumes=stop is sp.oo))
+            return summed(term, k, count, self.signs.known(region, assumes=stop is sp.oo))
         if stop is sp.oo:
             raise NoMethodError(f"no closed form is known for the endless sum of {shown(term)}; use evaluate")
-        return sp.Sum(term, (_K, 0, count - 1))
+        return sp.Sum(term, (k, 0, count - 1))
 
     def convergence(self) -> Conditions:
         """What the sums have assumed so far."""
@@ -112,14 +114,14 @@ class _Ladder:
         return inside, births, self.rates(inside, self.variable + 1, -1) if births else []
 
     def _product(self, ratio: sp.Expr, first: sp.Expr, stop: sp.Expr, region: Region) -> sp.Expr:
-        n, count = self.variable, sp.Dummy(integer=True, nonnegative=True)
+        n, k, count = self.variable, _index(), _index()
         known = self.signs.known(region.where(count, *([] if stop is sp.oo else [stop - first - count])))
-        term = substituted(ratio, {n: first + _K})
+        term = substituted(ratio, {n: first + k})
         try:
-            constant, varying = tidy(term).as_independent(_K, as_Add=False)
-            product = sp.powsimp(constant**count * multiplied(varying, _K, count, known), combine="base")
+            constant, varying = tidy(term).as_independent(k, as_Add=False)
+            product = sp.powsimp(constant**count * multiplied(varying, k, count, known), combine="base")
         except NoClosedForm:
-            product = sp.Product(term, (_K, 0, count - 1)).xreplace({_K: sp.Dummy("j", integer=True)})
+            product = sp.Product(term, (k, 0, count - 1))
         return substituted(product, {count: n - first})
 
 
@@ -201,7 +203,8 @@ def _whole_ladder(outline: Outline, region: Region) -> _Ladder:
 def _readable(value: sp.Expr) -> sp.Expr:
     if value.has(sp.nan, sp.zoo):
         raise NoMethodError("no closed form is known where a rate on the way is 0, or a value is undefined")
-    return tidy(value)
+    masks = {part: sp.Dummy() for part in value.atoms(sp.Sum, sp.Product)}  # whose terms algebra would multiply out
+    return tidy(value.xreplace(masks)).xreplace({mask: part for part, mask in masks.items()})
 
 
 def _by_cases(outline: Outline, work: Callable[[Region], Exact]) -> Exact:
@@ -232,7 +235,8 @@ def _by_cases(outline: Outline, work: Callable[[Region], Exact]) -> Exact:
         formula = formula.replace(lambda part: part.is_Mul, _with_joined_powers)
     else:
         formula = sp.Or(*(value & test for value, test in branches.items())) if special else general
-    return Exact(outline.outward(formula), merged(outline.conditions, map(outline.outward, conditions)))
+    formula = _with_own_letters(outline.outward(formula), outline.wholes)
+    return Exact(formula, merged(outline.conditions, map(outline.outward, conditions)))
 
 
 def _agree(general: sp.Basic, special: sp.Basic, region: Region) -> bool:
@@ -243,6 +247,16 @@ def _agree(general: sp.Basic, special: sp.Basic, region: Region) -> bool:
     with suppress(InputError):
         return bool(values) and is_zero(substituted(general, values) - substituted(special, values))
     return False
+
+
+def _with_own_letters(formula: sp.Basic, others: Iterable[sp.Symbol]) -> sp.Basic:
+    """A name for each index of a sum, so that nested sums can be read, and read back."""
+    taken = {symbol.name for symbol in (*formula.free_symbols, *others)}
+    letters = (letter for letter in sp.numbered_symbols("j", start=1, integer=True) if letter.name not in taken)
+    indices = dict.fromkeys(part for part in sp.preorder_traversal(formula) if part.is_Dummy)
+    return formula.xreplace(
+        dict(zip((index for index in indices if index not in formula.free_symbols), letters, strict=False))
+    )
 
 
 def _with_joined_powers(product: sp.Expr) -> sp.Expr:

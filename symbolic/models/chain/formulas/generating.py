@@ -73,7 +73,7 @@ class _Solution:
         self._squares: dict[sp.Symbol, fmpz_mpoly] = {}
         self._meanings: dict[sp.Symbol, sp.Expr] = {}
         self._sides: dict[str, tuple[fmpz_mpoly, fmpz_mpoly]] = {}
-        self._point = self._stable_point(ring.generators[1 + _MOST_RADICALS + len(unknowns) :])
+        self._point = self._stable_point(list(sp.ordered(chain.free_symbols)))
 
         equations, functions = self._balance({key: ring.symbols[symbol] for key, symbol in unknowns.items()})
         for top, bottom in functions.values():

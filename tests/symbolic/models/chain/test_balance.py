@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Eq
 
 from symqueue import InputError, MarkovChain, Move, check, conditions_of, evaluate, parse
+from symqueue.symbolic.models.chain.balance import Ranges, by_states
 from symqueue.symbolic.models.chain.regions import Region
 
 a, b, n, K, lam, mu = sp.symbols("a b n K lam mu")
@@ -102,6 +103,41 @@ def test_the_equations_of_ranges_cover_each_state_once_and_hold_there():
             seen.add(Eq(outflow, inflow, evaluate=False))
     assert len(seen) == 25
     assert "for a >= 3" in repr(equations)
+
+
+def random_chain(draw):
+    def condition():
+        return draw.choice([True, True, a > b, Eq(b, 0), Eq(a, K - 1), (a < 2) | Eq(b, 1), a + b < K, sp.Ne(a, 1)])
+
+    changes = [{a: a + 1}, {a: a - 1}, {a: a + 2}, {b: b + 1}, {b: b - 1}, {a: a - 1, b: b + 1}, {a: a + 1, b: b - 1}]
+    changes += [{b: 0}, {a: 0}, {a: K}]
+    rates = [lam, mu, 1, mu * a, sp.Min(a, 2), K - a, sp.Piecewise((lam, a > 1), (2, True))]
+    moves = [Move(draw.choice(rates), draw.choice(changes), condition()) for _ in range(draw.randint(1, 3))]
+    moves += [Move(lam, {a: a + 1}), Move(mu, {a: a - 1, b: b + 1}, condition())]
+    return MarkovChain({a: [0, K], b: [0, draw.choice([1, K])]}, moves, start={a: draw.choice([0, K])})
+
+
+def compare_ranges_with_states(chain):
+    ranges = Ranges(chain, p(*chain.bounds))
+    for room in (0, 2, 4):
+        listed = by_states(chain.subs(K, room), p(*chain.bounds), 100)
+        reached = {p(*one.state.values()) for one in listed}
+        for one in listed:
+            point = {**one.state, ranges.outline.wholes[K]: sp.Integer(room)}
+            (general,) = (
+                balance
+                for balance in ranges.balances
+                if all(fact.holds_at(point) for fact in balance.region.facts)
+                and all(value.xreplace(point) == point[variable] for variable, value in balance.state.items())
+            )
+            gap = (general.outflow - general.inflow).xreplace(point).doit()
+            gap = gap.xreplace(dict.fromkeys(gap.atoms(p) - reached, sp.S.Zero))
+            assert sp.expand(gap - one.outflow + one.inflow) == 0
+
+
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))])
+def test_the_ranges_of_random_chains_give_the_equation_of_each_state(seed):
+    compare_ranges_with_states(random_chain(random.Random(seed)))
 
 
 def test_a_region_never_denies_a_point_that_it_holds():

@@ -92,9 +92,11 @@ MEASURES = {
     "left for good": lambda: walk(K + 2, lam, sp.Piecewise((mu, n > 2), (0, True))).stationary(n).mean(),
     "way up": lambda: walk(oo, lam, mu * Min(n, 2)).time_until(n > K + 1).mean(),
     "way down": lambda: walk(K + 1, start={n: K + 1}).time_until(Eq(n, 0)).mean(),
+    "nested sums": lambda: walk(K + 3, lam / (n + 1), n**2, start={n: K}).time_until(Eq(n, 2)).mean(),
     "square root": lambda: vacations(nu).stationary(n).mean(),
     "single level": lambda: vacations(nu).probability(Eq(n, 3) & Eq(b, 0)),
     "breakdowns": lambda: BREAKDOWNS.stationary(n + b).pgf(z),
+    "idle move": lambda: endless(Move(lam, {n: n + 2}), Move(2, {n: n - 1}), Move(mu, {n: n})).probability(n > 1),
     "batches": lambda: endless(Move(lam, {n: n + 2}), Move(mu, {n: n - 1})).stationary(n).var(),
     "pairs": lambda: endless(Move(lam, {n: n + 1}), Move(mu, {n: n - 2})).stationary(n).mean(),
     "parity": lambda: endless(Move(lam * (1 + n % 2), {n: n + 1}), Move(mu, {n: n - 1})).stationary(n).mean(),
@@ -153,6 +155,13 @@ def test_where_a_formula_reads_0_over_0_the_chain_answers():
     loss = walk(K, rho, 1).probability(Eq(n, K)).doit()
     assert loss.subs(rho, 1) == 1 / (K + 1)
     assert lambdify([rho, K], loss)(1, 3) == 0.25
+
+
+def test_text_and_the_command_line_give_formulas(run):
+    let = chain_text("K", "r", 1)
+    assert run("eval", "C.probability(n == 0)", "--let", let)[1] == "(r - 1)/(r**(K + 1) - 1)\n"
+    assert parse("C.probability(n == 0).doit()", let=[let, "K = 2", "r = 2"]) == Rational(1, 7)
+    assert "no formula" in run("eval", "C.at(1, n).mean().doit()", "--let", let)[2]
 
 
 def test_stability_conditions():
