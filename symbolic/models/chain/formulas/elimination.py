@@ -50,9 +50,10 @@ def _triangular(rows: list[Row], one: Element) -> list[Row]:
         pivot_row, later = rows[k], [i for i in users[k] if i > k]
         if (last := pivot_row[k]) == 0:
             raise NoMethodError("the rates cannot all be positive, or the chain is caught in some of its states")
-        cost = (3 * len(later) + 2) * len(pivot_row) * _work_of_product(last)
-        work += cost
-        if work + cost * (size - k) // 2 > MAX_WORK:  # later steps cost more
+        products, each = (3 * len(later) + 2) * len(pivot_row), _work_of_product(last)
+        work += products * (_WORK_OF_A_CALL + each)
+        # The entries grow with each step, while the rows shrink only near the end.
+        if work + products * each * size / (k + 1) * (size - k) / 3 > MAX_WORK:
             raise PrecisionError(
                 f"the formula for these {size + 1} states is too large to find; put numbers for some symbols, "
                 "lower the bounds, or use evaluate"
@@ -69,9 +70,9 @@ def _triangular(rows: list[Row], one: Element) -> list[Row]:
 
 def _work_of_product(element: Element) -> int:
     if isinstance(element, fmpz):
-        return _WORK_OF_A_CALL + int((element.bit_length() / 64) ** 1.6)
+        return int((element.bit_length() / 64) ** 1.6)
     words = 1 + max(c.bit_length() for c in element.coeffs()) // 62
-    return _WORK_OF_A_CALL + _WORK_OF_A_TERM * len(element) ** 2 * words**2
+    return _WORK_OF_A_TERM * len(element) ** 2 * words**2
 
 
 def _dense(rows: Sequence[Row], right: Sequence[Element]) -> tuple[list[Element], Element]:

@@ -159,7 +159,7 @@ def test_where_a_formula_reads_0_over_0_the_chain_answers():
 
 def test_text_and_the_command_line_give_formulas(run):
     let = chain_text("K", "r", 1)
-    assert run("eval", "C.probability(n == 0)", "--let", let)[1] == "(r - 1)/(r**(K + 1) - 1)\n"
+    assert run("eval", "C.probability(n == 0).doit()", "--let", let)[1] == "(r - 1)/(r**(K + 1) - 1)\n"
     assert parse("C.probability(n == 0).doit()", let=[let, "K = 2", "r = 2"]) == Rational(1, 7)
     assert "no formula" in run("eval", "C.at(1, n).mean().doit()", "--let", let)[2]
 
