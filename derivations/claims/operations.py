@@ -8,11 +8,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symqueue.symbolic.core.algebra import is_zero, tidy
+from symqueue.symbolic.core.atoms import with_standard_variables
 from symqueue.symbolic.core.calculus.closed_forms import closed
 from symqueue.symbolic.core.calculus.known import Known
-from symqueue.symbolic.core.conditioned import carry, conditions_of, without_conditions
+from symqueue.symbolic.core.conditioned import carry, conditions_of, with_chains_solved, without_conditions
 from symqueue.symbolic.core.errors import InputError, SymqueueError, shown
-from symqueue.symbolic.core.exact_values import with_formulas
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.transforms.expectations import by_laws
 from symqueue.symbolic.transforms.series import Series, series_of
@@ -83,7 +83,8 @@ def simplified(side: sp.Expr) -> sp.Expr:
     if not (side.is_Add or side.is_Mul or side.is_Pow):
         return side
     # Exact algebra gives bound variables standard names, which no reader knows.
-    own_names = {node.as_dummy(): node for node in without_conditions(side).atoms(sp.Sum, sp.Product, sp.Integral)}
+    nodes = without_conditions(side).atoms(sp.Sum, sp.Product, sp.Integral)
+    own_names = {with_standard_variables(node): node for node in nodes}
     return under_conditions_of(side, tidy(side).xreplace(own_names))
 
 
@@ -97,8 +98,8 @@ def carried_out(side: sp.Expr) -> sp.Expr:
         return node if is_stuck else node.doit(deep=False)
 
     kinds = sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Subs
-    formula, gained = with_formulas(without_conditions(side))
-    return carry(under_conditions_of(side, formula.replace(lambda node: isinstance(node, kinds), done)), gained)
+    side = with_chains_solved(side)
+    return under_conditions_of(side, without_conditions(side).replace(lambda node: isinstance(node, kinds), done))
 
 
 def _may_pass_a_pole(integral: sp.Integral) -> bool:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symqueue.symbolic.core.constant import Constant, guarded, is_constant, opened
 from symqueue.symbolic.core.errors import InputError
-from symqueue.symbolic.core.growth import built
+from symqueue.symbolic.core.growth import built, substituted
 from symqueue.symbolic.core.implicit import ImplicitMeasure
 from symqueue.symbolic.core.measure import Measure
 
@@ -58,6 +58,22 @@ def _built(function: Any, *arguments: Any) -> Any:
         return built(function, *arguments)
     except InputError:
         raise OutOfReach from None
+
+
+def with_standard_variables(node: sp.Sum | sp.Product | sp.Integral) -> sp.Expr:
+    """Its own variables as _0, _1, ... SymPy's `as_dummy` gives an inner sum's variable the same name as the outer."""
+    if not any(hasattr(part, "bound_symbols") for argument in node.args for part in sp.preorder_traversal(argument)):
+        return node.as_dummy()
+    if any(len(limit) != 3 for limit in node.limits):
+        return node
+    taken = {symbol.name for symbol in node.free_symbols}
+    names = (name for name in sp.numbered_symbols("_") if name.name not in taken)
+    renaming: dict[sp.Symbol, sp.Symbol] = {}
+    limits = []
+    for variable, *ends in reversed(node.limits):  # a variable is bound within its limits, not in them
+        limits.append((name := next(names), *(substituted(end, renaming) for end in ends)))
+        renaming[variable] = name
+    return node.func(substituted(node.function, renaming), *reversed(limits))
 
 
 class Atomiser:
@@ -113,7 +129,7 @@ class Atomiser:
         if not node.args or isinstance(node, sp.CRootOf | sp.RootSum | sp.Derivative | sp.Subs | sp.Limit):
             return node
         if isinstance(node, sp.Integral | sp.Sum | sp.Product):
-            node = node.as_dummy()
+            node = with_standard_variables(node)
         return _built(node.func, *map(self._normal_argument, node.args))
 
     def _normal_argument(self, argument: sp.Basic) -> sp.Basic:

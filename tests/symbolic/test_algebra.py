@@ -133,3 +133,15 @@ def test_substitution_in_functions():
     assert substituted(sp.Lambda(x, x + y), {x: sp.S(2), y: x})(5) == 5 + x
     slope = substituted(f(x * y).diff(x) + f(x).diff(x), {x: sp.S(2), y: sp.S(3)})
     assert slope.replace(f, sp.sin).doit() == 3 * sp.cos(6) + sp.cos(2)
+
+
+def test_the_variables_of_nested_sums_stay_apart():
+    i, j, k, top = sp.symbols("i j k top", integer=True)
+
+    def nested(outer, inner, term):
+        return sp.Sum(outer * sp.Sum(term, (inner, 0, top)), (outer, 0, top))
+
+    total = nested(j, k, 1 / (1 + j**2 + k**2))
+    assert not is_zero(total - nested(j, k, 1 / (1 + 2 * k**2)))
+    assert is_zero(total - nested(k, i, 1 / (1 + i**2 + k**2)))
+    assert tidy(total).subs(top, 1).doit() == sp.Rational(5, 6)
