@@ -150,6 +150,8 @@ class _Substitution:
     def _rebuilt(self, node: Any) -> Any:
         if isinstance(node, _BINDING):
             return self._with_bound_variables(node) if node.has(*self._values) else node
+        if hasattr(node, "_from_outside") and len(values := node._from_outside(self._values)) < len(self._values):
+            return _Substitution(values)(node)  # a chain binds its variables
         arguments = [] if node.is_Atom else [self(argument) for argument in node.args]
         unchanged = all(new is old for new, old in zip(arguments, node.args, strict=False))
         return node if unchanged else built(node.func, *arguments)

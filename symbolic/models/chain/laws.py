@@ -7,7 +7,8 @@ from typing import Any, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symqueue.symbolic.core.conditions import Requirement, nonnegative
+from symqueue.symbolic.core.algebra import tidy
+from symqueue.symbolic.core.conditions import Requirement, merged, nonnegative
 from symqueue.symbolic.core.constant import decided
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact_values import Exact
@@ -27,7 +28,28 @@ def formulas() -> ModuleType:
     return measures
 
 
-class StateLaw(BindsState, Quantity):
+class ChainLaw(BindsState, Quantity):
+    """A random quantity of a chain."""
+
+    def var(self) -> sp.Expr:
+        """The variance; `oo` if the second moment is infinite."""
+        return self._result(Variance(self))
+
+    def _solved(self, measure: Measure) -> Exact:
+        if not isinstance(measure, Variance):
+            return self._formula(measure)
+        second, needs = self._formula(Moment.held(self, 2))
+        if second is sp.oo:
+            return Exact(second, needs)
+        mean, others = self._formula(Moment.held(self, 1))
+        variance = second - mean**2
+        return Exact(variance if variance.has(sp.Piecewise, sp.Sum) else tidy(variance), merged(needs, others))
+
+    def _formula(self, measure: Measure) -> Exact:
+        raise NotImplementedError
+
+
+class StateLaw(ChainLaw):
     """The law of a function of the state that is never negative. The function is the last argument."""
 
     @property
@@ -59,7 +81,7 @@ class Stationary(StateLaw):
     _attribute = "stationary"
     _letter = r"\pi"
 
-    def _solved(self, measure: Measure) -> Exact:
+    def _formula(self, measure: Measure) -> Exact:
         return formulas().of_stationary(measure)
 
 
@@ -72,11 +94,11 @@ class Transient(StateLaw):
     def _requirements(self) -> Iterator[Requirement]:
         yield nonnegative(self.args[1], "the time")
 
-    def _solved(self, measure: Measure) -> Exact:
+    def _formula(self, measure: Measure) -> Exact:
         return formulas().of_transient(measure)
 
 
-class PassageTime(BindsState, Quantity):
+class PassageTime(ChainLaw):
     """`PassageTime(chain, condition)`. Where the condition may never hold, the law has mass at infinity."""
 
     _attribute = "time_until"
@@ -94,7 +116,7 @@ class PassageTime(BindsState, Quantity):
     def _chance_finite(self) -> sp.Expr:
         return Reaching(self)
 
-    def _solved(self, measure: Measure) -> Exact:
+    def _formula(self, measure: Measure) -> Exact:
         return formulas().of_passage(measure)
 
 
@@ -104,6 +126,19 @@ def _as_part_of_another(time: PassageTime, name: str) -> PassageTime:
     if formulas().may_never_end(*time.args):
         raise InputError(f"{name} must be a time that is sure to end, with a finite mean, unlike {shown(time)}")
     return time
+
+
+class Variance(Measure):
+    """`Variance(law)`. It is no difference of moments, since both may turn out to be infinite."""
+
+    _method = "var"
+    is_extended_nonnegative = True
+
+    def _in_other_measures(self) -> sp.Expr:
+        return Moment(self.subject, 2) - Moment(self.subject, 1) ** 2
+
+    def _latex_body(self, printer: Any) -> str:
+        return rf"\mathrm{{Var}}\left[{printer._print(self.subject)}\right]"
 
 
 class Probability(Measure):

@@ -8,9 +8,10 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symqueue.symbolic.core.conditions import Conditions, merged
+from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.regions import Region, as_fact
-from symqueue.symbolic.models.chain.variables import variables_in
+from symqueue.symbolic.models.chain.variables import BindsState, variables_in
 
 State = Mapping[sp.Symbol, sp.Expr]
 
@@ -32,6 +33,8 @@ class Outline:
 
     def __init__(self, chain: Any, *questions: sp.Basic) -> None:
         ranges, moves, start = chain.args
+        if sp.Tuple(*chain.args, *questions).has(BindsState):
+            raise NoMethodError("no formula is known where a chain holds the measure of another; put its formula there")
         shifts = sp.Tuple(*(new for move in moves for new in move.changes.values()))
         thresholds = _parameters_in(*switches_in(moves)) - sp.Tuple(ranges, start).free_symbols
         declared = {symbol for symbol in sp.Tuple(chain, *questions).free_symbols if symbol.is_integer}

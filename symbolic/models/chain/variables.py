@@ -1,6 +1,6 @@
 """The variables of a chain's state, and the functions and conditions that users write in them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import sympy as sp
@@ -26,6 +26,13 @@ class BindsState(sp.Basic):
     def free_symbols(self) -> set[sp.Symbol]:
         found = set().union(*(argument.free_symbols for argument in self.args))
         return {symbol for symbol in found if not isinstance(symbol, StateVariable)}
+
+    def _from_outside(self, values: Mapping[Any, Any]) -> dict[Any, Any]:
+        """The part of a substitution that reaches within. One chain's measure may be a number in another."""
+        return {old: new for old, new in values.items() if not isinstance(old, StateVariable)}
+
+    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[sp.Basic, bool]:
+        return super()._xreplace(self._from_outside(rule) if isinstance(rule, dict) else rule)
 
     def _sympystr(self, printer: Any) -> str:
         return super()._sympystr(readable(printer))

@@ -25,10 +25,13 @@ Row = dict[int, Element]
 def solve(rows: Sequence[Row], right: Sequence[Element], one: Element) -> tuple[list[Element], Element]:
     """The x with Σ rows[i][j] x[j] = right[i], as numerators over one denominator."""
     size = len(rows)
-    if isinstance(one, fmpz) and any(abs(i - j) > _NARROW_BAND for i, row in enumerate(rows) for j in row):
+    widths = sorted(max(abs(i - j) for j in row) for i, row in enumerate(rows))
+    if isinstance(one, fmpz) and widths and widths[-1] > _NARROW_BAND:
         bits = max(row[i].bit_length() for i, row in enumerate(rows))
         if size**3 * bits <= _MOST_DENSE_WORK:
             return _dense(rows, right)
+        if widths[size // 2] > _NARROW_BAND:
+            raise _too_large(size)
     upper = _triangular([{**row, size: value} for row, value in zip(rows, right, strict=True)], one)
     determinant, values = upper[-1][size - 1] if upper else one, [one] * size
     for k in reversed(range(size)):
@@ -54,10 +57,7 @@ def _triangular(rows: list[Row], one: Element) -> list[Row]:
         work += products * (_WORK_OF_A_CALL + each)
         # The entries grow with each step, while the rows shrink only near the end.
         if work + products * each * size / (k + 1) * (size - k) / 3 > MAX_WORK:
-            raise PrecisionError(
-                f"the formula for these {size + 1} states is too large to find; put numbers for some symbols, "
-                "lower the bounds, or use evaluate"
-            )
+            raise _too_large(size)
         for i in later:
             row, factor = rows[i], rows[i].pop(k)
             for j in row.keys() | pivot_row.keys() - {k}:
@@ -68,9 +68,16 @@ def _triangular(rows: list[Row], one: Element) -> list[Row]:
     return rows
 
 
+def _too_large(size: int) -> PrecisionError:
+    return PrecisionError(
+        f"the exact solution of these {size} equations is too large to find; lower the bounds, put numbers for "
+        "symbols, or use evaluate"
+    )
+
+
 def _work_of_product(element: Element) -> int:
     if isinstance(element, fmpz):
-        return int((element.bit_length() / 64) ** 1.6)
+        return int(_WORK_OF_A_TERM * (element.bit_length() / 64) ** 1.6)
     words = 1 + max(c.bit_length() for c in element.coeffs()) // 62
     return _WORK_OF_A_TERM * len(element) ** 2 * words**2
 

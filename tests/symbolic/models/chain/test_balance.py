@@ -45,7 +45,7 @@ def judged(text, *assumed):
 )
 def test_true_laws_are_proved(text):
     assert judged(text).verdict == "proved"
-    assert judged(str(parse(text, let=CHAINS))).verdict == "proved"
+    assert parse(str(parse(text, let=CHAINS))) == parse(text, let=CHAINS)
 
 
 def test_a_proof_uses_the_assumptions():
@@ -89,6 +89,7 @@ def test_the_equations_of_few_states_can_be_solved():
     assert sp.cancel(solution[p(2)] - chain.probability(Eq(n, 2)).doit()) == 0
 
 
+@pytest.mark.slow
 def test_the_equations_of_ranges_cover_each_state_once_and_hold_there():
     moves = [Move(1, {a: a + 1}), Move(sp.Min(a, 2), {a: a - 1, b: b + 1}), Move(3, {b: b - 1})]
     general = MarkovChain({a: [0, K], b: [0, K]}, moves)

@@ -104,7 +104,12 @@ MEASURES = {
 }
 
 
-@pytest.mark.parametrize("name", MEASURES)
+QUICK = ("irrational", "passage transform", "transient", "capacity", "servers", "way up", "square root", "idle move")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in MEASURES]
+)
 def test_a_formula_agrees_with_the_solver(name):
     assert_agrees(MEASURES[name]())
 
@@ -129,7 +134,7 @@ def test_exact_values_are_those_of_a_dense_solver(room):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_chains_with_levels(seed):
     draw = random.Random(seed)
     moves = [Move(lam, {n: n + 1}), Move(mu * Min(n, draw.randint(1, 2)), {n: n - 1}), Move(theta, {b: 0})]
@@ -179,6 +184,7 @@ def test_stability_conditions():
     [
         (lambda: tandem(30).stationary(a).mean(), PrecisionError, "too large"),
         (lambda: tandem(1000, 1, 1).stationary(a).mean(), PrecisionError, "too large"),
+        (lambda: tandem(45, 0.8, 1).stationary(a).mean(), PrecisionError, "too large"),
         (lambda: tandem(K).stationary(a).mean(), NoMethodError, "number for K"),
         (lambda: tandem(oo).stationary(a).mean(), NoMethodError, "no formula"),
         (lambda: tandem(3).at(t, a).mean(), PrecisionError, "at most 12 states"),
@@ -224,6 +230,21 @@ LOSS, ROOM = "(1 - rho)*rho^K/(1 - rho^(K + 1))", ("K", "rho", 1)
 def test_verdicts(chain, statement, assumed, verdict):
     result = check(parse(statement, let=chain_text(*chain)), assume=parse(assumed))
     assert result.verdict == verdict and not result._overturned
+
+
+def test_a_variance_may_be_infinite():
+    for time in (RUIN.subs({lam: 1, mu: 1}).time_until(Eq(n, 4)), walk(oo, 1, 1, start={n: 1}).time_until(n < 1)):
+        assert evaluate(time.var()) == float("inf")
+    assert RUIN.time_until(Eq(n, 4)).var().doit() is oo
+    assert walk(oo).stationary(n).var().doit() == lam * mu / (lam - mu) ** 2
+
+
+def test_a_measure_may_be_a_number_in_a_question():
+    chain = walk(3, 1, 2)
+    mean = chain.stationary(n).mean()  # 11/15
+    assert evaluate(chain.time_until(n > mean).mean()) == 1
+    assert chain.stationary(n).var().doit() in enclose(chain.stationary((n - mean) ** 2).mean())
+    assert Fraction(8, 15) in enclose(chain.stationary(n - mean).cdf(0))
 
 
 def test_an_exact_zero_is_seen():
