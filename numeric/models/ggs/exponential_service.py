@@ -11,9 +11,9 @@ from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.roots import positive_crossing
-from symqueue.numeric.models.ggs.embedded import at_any_time
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.variants.embedded import at_any_time
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.measures import Lst
 from symqueue.symbolic.models.ggs import GIGs

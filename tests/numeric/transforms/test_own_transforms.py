@@ -29,8 +29,8 @@ from symqueue import (
     parse,
 )
 from symqueue.numeric.evaluator.precision import estimated
-from symqueue.numeric.models.ggs import phase_type
-from symqueue.numeric.models.ggs.stationary import stationary
+from symqueue.numeric.models.ggs.phases import phase_type
+from symqueue.numeric.models.ggs.phases.stationary import stationary
 
 s, x = sp.symbols("s x")
 

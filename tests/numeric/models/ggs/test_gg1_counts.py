@@ -20,7 +20,7 @@ from symqueue import (
     evaluate,
 )
 from symqueue.numeric.evaluator.precision import working
-from symqueue.numeric.models.ggs import little
+from symqueue.numeric.models.ggs.walk import little
 from symqueue.symbolic.models.ggs.counts import NumberInSystem
 
 R = sp.Rational

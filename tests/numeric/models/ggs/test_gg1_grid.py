@@ -21,7 +21,7 @@ from symqueue import (
     evaluate,
 )
 from symqueue.numeric.evaluator.precision import working
-from symqueue.numeric.models.ggs.grid import Factor, _above
+from symqueue.numeric.models.ggs.walk.grid import Factor, _above
 
 UNIFORM = GIGs(Uniform(0, 2), Uniform(0, 1))
 WITH_PHASES = [

@@ -38,7 +38,8 @@ from symqueue import (
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of, value_of
 from symqueue.numeric.evaluator.refine import refine
-from symqueue.numeric.models.ggs import constant_gaps, constant_service_law, contour, random_walk
+from symqueue.numeric.models.ggs.phases import constant_gaps
+from symqueue.numeric.models.ggs.walk import constant_service_law, contour, random_walk
 
 R = sp.Rational
 THREE_VALUES = Finite({R(1, 2): R(1, 2), 1: R(1, 4), 2: R(1, 4)})

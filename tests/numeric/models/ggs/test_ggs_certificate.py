@@ -14,8 +14,8 @@ from symqueue.numeric.methods import riccati
 from symqueue.numeric.methods.fixed_point import Refined, product, refine
 from symqueue.numeric.methods.floats import Stalled
 from symqueue.numeric.methods.m_matrices import MMatrix
-from symqueue.numeric.models.ggs import boundary, stationary
-from symqueue.numeric.models.ggs.size import Size
+from symqueue.numeric.models.ggs.phases import boundary, stationary
+from symqueue.numeric.models.ggs.phases.size import Size
 from symqueue.symbolic.models.ggs.model import phases_of
 from tests.numeric.models.ggs.oracles import named_servers
 from tests.numeric.models.ggs.test_ggs_phase_type import cyclic, scaled

@@ -10,9 +10,9 @@ from symqueue import Erlang, GIGs, PhaseType, enclose
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.methods.dense import DenseSystem
-from symqueue.numeric.models.ggs import erlang_modes
-from symqueue.numeric.models.ggs.erlang import exponential_terms
-from symqueue.numeric.models.ggs.stationary import stationary
+from symqueue.numeric.models.ggs.phases import erlang_modes
+from symqueue.numeric.models.ggs.phases.erlang import exponential_terms
+from symqueue.numeric.models.ggs.phases.stationary import stationary
 from tests.numeric.models.ggs.oracles import named_servers
 
 R = sp.Rational
@@ -77,7 +77,7 @@ def test_a_root_on_the_unit_circle_is_refused(monkeypatch):
 def test_a_root_that_is_found_twice_leaves_the_queue_to_the_general_solver(monkeypatch):
     queue = erlang_queue(2, 2, 2, R(7, 11))
     first = next(erlang_modes.modes(erlang_modes.Stages(2, 2, 2, arb(1)), [2, 4, 6]))
-    monkeypatch.setattr("symqueue.numeric.models.ggs.erlang.modes", lambda queue, states: [first] * 3)
+    monkeypatch.setattr("symqueue.numeric.models.ggs.phases.erlang.modes", lambda queue, states: [first] * 3)
     assert R(named_servers(queue.interarrival, queue.service, 2)[0]) in enclose(queue.waiting_time.mean())
 
 

@@ -25,7 +25,7 @@ from symqueue import (
 )
 from symqueue.derivations.papers.kimura.truncated import simple_queue_length
 from symqueue.numeric.evaluator.precision import working
-from symqueue.numeric.models.ggs import constant_service
+from symqueue.numeric.models.ggs.walk import constant_service
 from symqueue.symbolic.models.ggs.measures import DelayProbability
 from tests.numeric.models.ggs.oracles import constant_service_queue, named_servers
 

@@ -17,11 +17,11 @@ from symqueue.numeric.evaluator.balls import Number, Real, Undecided, as_real
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
-from symqueue.numeric.models.ggs import constant_service
-from symqueue.numeric.models.ggs.constant_service_law import is_far_out
 from symqueue.numeric.models.ggs.decay import tilt_for
-from symqueue.numeric.models.ggs.ladder import ladder_polynomial, ratio_of
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.walk import constant_service
+from symqueue.numeric.models.ggs.walk.constant_service_law import is_far_out
+from symqueue.numeric.models.ggs.walk.ladder import ladder_polynomial, ratio_of
 from symqueue.numeric.transforms.inversion import Curve
 from symqueue.numeric.transforms.nodes import VARIABLE
 from symqueue.numeric.transforms.pieces import Numbers

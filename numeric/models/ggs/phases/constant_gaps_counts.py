@@ -4,9 +4,9 @@ from flint import arb, arb_mat
 
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
-from symqueue.numeric.models.ggs.constant_gaps import Solution, block, levels_from, stationary
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
-from symqueue.numeric.models.ggs.phase_counts import MatrixGeometric
+from symqueue.numeric.models.ggs.phases.constant_gaps import Solution, block, levels_from, stationary
+from symqueue.numeric.models.ggs.phases.phase_counts import MatrixGeometric
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.model import traffic_of
 from symqueue.symbolic.models.ggs.routes import Route

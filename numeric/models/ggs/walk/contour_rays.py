@@ -8,7 +8,7 @@ from flint import acb, arb, fmpq
 from symqueue.numeric.evaluator.balls import sign, widened
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
-from symqueue.numeric.models.ggs.contour_path import MOST_OCTAVES, Path, octaves
+from symqueue.numeric.models.ggs.walk.contour_path import MOST_OCTAVES, Path, octaves
 from symqueue.numeric.transforms.delayed import TooMuchWork
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.sizes import INFINITE

@@ -17,10 +17,10 @@ from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.methods.floats import Fixed, LongFloats, ShortFloats, Stalled
 from symqueue.numeric.methods.m_matrices import MMatrix
-from symqueue.numeric.models.ggs.boundary import solve_boundary
-from symqueue.numeric.models.ggs.busy_levels import solve_busy_levels
-from symqueue.numeric.models.ggs.chain import FixedLaw, ServerChain
-from symqueue.numeric.models.ggs.size import Size
+from symqueue.numeric.models.ggs.phases.boundary import solve_boundary
+from symqueue.numeric.models.ggs.phases.busy_levels import solve_busy_levels
+from symqueue.numeric.models.ggs.phases.chain import FixedLaw, ServerChain
+from symqueue.numeric.models.ggs.phases.size import Size
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.models.ggs import GIGs

@@ -10,7 +10,7 @@ from symqueue.numeric.evaluator.balls import Number, Real, as_ball
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.methods.chains import chain_of
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
-from symqueue.numeric.models.ggs.stationary import stationary
+from symqueue.numeric.models.ggs.phases.stationary import stationary
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.model import phases_of
 from symqueue.symbolic.models.ggs.routes import Route

@@ -20,8 +20,8 @@ from flint import arb
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.methods.fixed_point import refine
 from symqueue.numeric.methods.floats import Fixed, Floats, kron
-from symqueue.numeric.models.ggs.busy_levels import BusyLevels
-from symqueue.numeric.models.ggs.chain import ServerChain
+from symqueue.numeric.models.ggs.phases.busy_levels import BusyLevels
+from symqueue.numeric.models.ggs.phases.chain import ServerChain
 
 _SMALL_BLOCK = 40
 

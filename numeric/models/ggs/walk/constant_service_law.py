@@ -14,8 +14,8 @@ from symqueue.numeric.evaluator.balls import Number, Real, Undecided, floor
 from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
-from symqueue.numeric.models.ggs.constant_service import ROUTES, roots, stage_time
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.walk.constant_service import ROUTES, roots, stage_time
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.core.measure import Measure

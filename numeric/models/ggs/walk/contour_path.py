@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq
 from symqueue.numeric.evaluator.precision import GUARD_BITS, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.quadrature import panels
-from symqueue.numeric.models.ggs.increment import Increment
+from symqueue.numeric.models.ggs.walk.increment import Increment
 from symqueue.numeric.transforms.delayed import Budget
 from symqueue.numeric.transforms.sizes import INFINITE
 from symqueue.symbolic.models.ggs.model import traffic_of

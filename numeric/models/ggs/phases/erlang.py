@@ -24,9 +24,9 @@ from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.dense import DenseSystem
-from symqueue.numeric.models.ggs.chain import server_states
-from symqueue.numeric.models.ggs.erlang_modes import Ball, Mode, Stages, modes
-from symqueue.numeric.models.ggs.size import Size
+from symqueue.numeric.models.ggs.phases.chain import server_states
+from symqueue.numeric.models.ggs.phases.erlang_modes import Ball, Mode, Stages, modes
+from symqueue.numeric.models.ggs.phases.size import Size
 from symqueue.symbolic.laws.phases import Phases
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.model import phases_of, traffic_of

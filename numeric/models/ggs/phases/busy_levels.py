@@ -23,7 +23,7 @@ from symqueue.numeric.methods.fixed_point import product
 from symqueue.numeric.methods.floats import Fixed, Stalled, kron
 from symqueue.numeric.methods.m_matrices import MMatrix
 from symqueue.numeric.methods.riccati import Riccati, stochastic_solution
-from symqueue.numeric.models.ggs.chain import ServerChain
+from symqueue.numeric.models.ggs.phases.chain import ServerChain
 
 
 class BusyLevels(NamedTuple):

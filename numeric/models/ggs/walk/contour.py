@@ -18,11 +18,11 @@ from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import disc
-from symqueue.numeric.models.ggs.contour_path import MOST_OCTAVES, Kernel, Path, octaves
-from symqueue.numeric.models.ggs.contour_rays import MOST_WAVES, rays_of
 from symqueue.numeric.models.ggs.decay import decay_rate
-from symqueue.numeric.models.ggs.increment import Increment
 from symqueue.numeric.models.ggs.light_tails import converges, has_light_tail
+from symqueue.numeric.models.ggs.walk.contour_path import MOST_OCTAVES, Kernel, Path, octaves
+from symqueue.numeric.models.ggs.walk.contour_rays import MOST_WAVES, rays_of
+from symqueue.numeric.models.ggs.walk.increment import Increment
 from symqueue.numeric.transforms.delayed import TooMuchWork
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.sizes import INFINITE, ROUGH_BITS

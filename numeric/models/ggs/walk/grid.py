@@ -21,9 +21,9 @@ from symqueue.numeric.evaluator.precision import GUARD_BITS, bits_for, goal_bits
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded
 from symqueue.numeric.models.ggs.decay import decay_rate
-from symqueue.numeric.models.ggs.increment import Side
 from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.walk.increment import Side
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.sizes import INFINITE
 from symqueue.numeric.transforms.solvers import order_of, refusing

@@ -10,7 +10,7 @@ from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
-from symqueue.numeric.models.ggs.stages import solve_by_stages
+from symqueue.numeric.models.ggs.variants.stages import solve_by_stages
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.birth_death import BirthDeath

@@ -13,10 +13,10 @@ from symqueue.numeric.evaluator.registry import try_solvers
 from symqueue.numeric.laws.phase_type import Representation, solve_as_phase_type
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.methods.roots import positive_crossing
-from symqueue.numeric.models.ggs.erlang import exponential_terms
 from symqueue.numeric.models.ggs.exponential_service import guess_of_decay_rate
+from symqueue.numeric.models.ggs.phases.erlang import exponential_terms
+from symqueue.numeric.models.ggs.phases.stationary import stationary
 from symqueue.numeric.models.ggs.routes import solves_on
-from symqueue.numeric.models.ggs.stationary import stationary
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.laws.measures import Cdf, Moment, Sf
 from symqueue.symbolic.models.ggs import GIGs

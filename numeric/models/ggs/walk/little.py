@@ -19,11 +19,11 @@ from symqueue.numeric.evaluator.precision import goal_bits, per_precision, worki
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.chains import chain_of
-from symqueue.numeric.models.ggs import constant_service, one_side_phases
-from symqueue.numeric.models.ggs.constant_service_law import events_during_wait
 from symqueue.numeric.models.ggs.light_tails import has_light_tail
-from symqueue.numeric.models.ggs.one_side_phases import has_phase_service, phases_in, wait_transform
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.walk import constant_service, one_side_phases
+from symqueue.numeric.models.ggs.walk.constant_service_law import events_during_wait
+from symqueue.numeric.models.ggs.walk.one_side_phases import has_phase_service, phases_in, wait_transform
 from symqueue.numeric.transforms.laurent import Laurent, NoExpansion
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated
 from symqueue.numeric.transforms.series_algebras import Taylor

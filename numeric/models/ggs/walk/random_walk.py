@@ -20,12 +20,12 @@ from symqueue.numeric.evaluator.precision import bits_for, goal_bits, per_precis
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
-from symqueue.numeric.models.ggs.contour import Rule, TooFewMoments, rough_scale, rule_for
-from symqueue.numeric.models.ggs.contour_path import Kernel
-from symqueue.numeric.models.ggs.grid import time_beyond
-from symqueue.numeric.models.ggs.increment import Increment, increment_of
 from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
+from symqueue.numeric.models.ggs.walk.contour import Rule, TooFewMoments, rough_scale, rule_for
+from symqueue.numeric.models.ggs.walk.contour_path import Kernel
+from symqueue.numeric.models.ggs.walk.grid import time_beyond
+from symqueue.numeric.models.ggs.walk.increment import Increment, increment_of
 from symqueue.numeric.transforms.delayed import TooMuchWork
 from symqueue.numeric.transforms.laurent import NoExpansion
 from symqueue.numeric.transforms.line import Ceiling, Line, proved_line

@@ -1,0 +1,1 @@
+"""Finite room, impatience, a finite population and endless servers."""
