@@ -13,6 +13,7 @@ from symqueue.numeric.evaluator.precision import bits_for
 from symqueue.numeric.evaluator.program import Point
 from symqueue.numeric.evaluator.refine import Result
 from symqueue.numeric.evaluator.rounding import rounded, rounded_outwards
+from symqueue.symbolic.core.conditioned import with_chains_solved
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.tables.failures import Failure, attempted
 from symqueue.tables.grid import Values
@@ -47,6 +48,7 @@ def _entry(source: Source, digits: int, encloses: bool, values: Values) -> Entry
         return work(Formula(value, assume=conditions), {})
     if encloses:
         raise InputError(f"an enclosure needs a number, got the formula {shown(value)}")
+    value = with_chains_solved(value)
     return Entry(value, (str(value),))
 
 
