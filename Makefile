@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check $(CONSTRAINTS)
 
-.PHONY: verify test test-slow test-lowest test-newest lint bench errata notebooks clean always
+.PHONY: verify test test-slow test-lowest test-newest lint bench errata notebooks figures clean always
 
 verify: $(VENV)/base.stamp
 	$(BIN)/symqueue verify
@@ -40,6 +40,9 @@ errata: $(VENV)/test.stamp
 
 notebooks: $(VENV)/test.stamp
 	$(BIN)/python -m tests.test_notebooks
+
+figures: $(VENV)/plot.stamp
+	$(BIN)/python docs/figures/draw.py
 
 clean:
 	rm -rf .venv .venv-lowest .venv-3.* build dist *.egg-info

@@ -6,6 +6,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -16,7 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
-pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def run_session(text, run):
@@ -35,6 +36,7 @@ def run_session(text, run):
         assert doctest.OutputChecker().check_output(shown, printed, OPTIONS), f"{command} printed:\n{printed}"
 
 
+@every_page
 def test_examples(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace, failures = {}, []
@@ -50,6 +52,7 @@ def test_examples(page, run, tmp_path, monkeypatch):
     assert not failures, "".join(failures)
 
 
+@every_page
 def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     for target, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
@@ -58,3 +61,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.slow
+def test_the_script_draws_every_picture(tmp_path):
+    script = ROOT / "docs" / "figures" / "draw.py"
+    runpy.run_path(str(script))["draw"](tmp_path)
+    shown = {
+        name for page in PAGES for name in re.findall(r"figures/([\w-]+\.\w+)\)", page.read_text(encoding="utf-8"))
+    }
+    assert {path.name for path in tmp_path.iterdir()} == shown

@@ -28,6 +28,9 @@ STYLE = {
 }
 
 lam, mu, theta, n, on, x = sp.symbols("lam mu theta n on x")
+ON_OFF = MarkovChain(
+    {n: [0, sp.oo], on: [0, 1]}, [Move(lam, {n: n + 1}), Move(mu * on, {n: n - 1}), Move(theta, {on: 1 - on})]
+)
 
 
 def values(expression, variable, points):
@@ -53,16 +56,15 @@ def slip(axes):
 def digits(axes):
     tail, times = Queue("M/D/3", 2.4, 1).waiting_time.sf(x), np.linspace(0, 100, 21)
     axes.semilogy(times, values(tail, x, times))
-    for time in (5, 30):
-        value = evaluate(tail.subs(x, time), 15)
+    for time in (5, 25):
+        value = evaluate(tail.subs(x, time), 13)
         axes.plot(time, value, "o", color="black")
-        axes.annotate(mpmath.nstr(value, 15, min_fixed=0), (time, value), (8, 3), textcoords="offset points")
-    axes.set(title="Get digits", xlabel="x", ylabel="P(wait > x) in M/D/3")
+        axes.annotate(mpmath.nstr(value, 13, min_fixed=0), (time, value), (8, 3), textcoords="offset points")
+    axes.set(title="Get digits", xlabel="x", ylabel="P(wait > x) in M/D/3", yticks=[1, 1e-20, 1e-40, 1e-60])
 
 
 def own_model(axes):
-    moves = [Move(lam, {n: n + 1}), Move(mu * on, {n: n - 1}), Move(theta, {on: 1 - on})]
-    mean = MarkovChain({n: [0, sp.oo], on: [0, 1]}, moves).stationary(n).mean().doit()
+    mean = ON_OFF.stationary(n).mean().doit()
     rates = np.linspace(0.005, 0.42, 80)
     for switching in (sp.Rational(1, 10), 1):
         axes.plot(rates, values(mean.subs({mu: 1, theta: switching}), lam, rates), label=f"θ = {switching}")
@@ -95,7 +97,7 @@ def cancellation():
     times = np.arange(0.0, 46)
     axes.plot(times, values(Queue("M/D/1", 0.8, 1).waiting_time.sf(x), x, times), label="symqueue")
     axes.plot(
-        times, [abs(by_erlang(time)) for time in times], ".", label="Erlang's formula in doubles, without its sign"
+        times, [abs(by_erlang(time)) for time in times], ".", label="Erlang's formula in doubles (absolute value)"
     )
     axes.legend(loc="upper left")
     return figure
@@ -118,6 +120,7 @@ def draw(folder):
         for picture in (three_uses, cancellation, simulated_tail):
             picture().savefig(folder / f"{picture.__name__.replace('_', '-')}.png", dpi=130)
     table("MG1(rho, Erlang(3, mean=1)).waiting_time.sf(x)", rho="0.5,0.9", x="0:10:0.5").plot(folder / "tail.png")
+    (folder / "on-off.svg").write_text(ON_OFF._repr_mimebundle_()["image/svg+xml"], encoding="utf-8")
 
 
 if __name__ == "__main__":
