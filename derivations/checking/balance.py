@@ -30,8 +30,8 @@ from symqueue.symbolic.core.conditions import merged
 from symqueue.symbolic.core.errors import InputError, PrecisionError, SymqueueError, UndefinedError
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.symbols import as_conditions
-from symqueue.symbolic.models.chain.balance import Balance, Imbalance, Ranges, by_states
 from symqueue.symbolic.models.chain.formulas.listed import MAX_STATES, rates_of
+from symqueue.symbolic.models.chain.ranges.balance import Balance, Imbalance, Ranges, by_states
 from symqueue.symbolic.models.chain.states import explore
 from symqueue.symbolic.models.chain.variables import variables_in
 

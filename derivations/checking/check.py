@@ -27,7 +27,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.symbols import declared_conditions
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.balance import Imbalance
+from symqueue.symbolic.models.chain.ranges.balance import Imbalance
 
 Verdict = Literal["proved", "supported", "refuted", "undecided"]
 

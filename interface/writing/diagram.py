@@ -18,8 +18,8 @@ import sympy as sp
 from symqueue.symbolic.core.errors import PrecisionError, SymqueueError
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.outline import Outline, switches_in
-from symqueue.symbolic.models.chain.regions import Region, as_fact, cases
+from symqueue.symbolic.models.chain.ranges.outline import Outline, switches_in
+from symqueue.symbolic.models.chain.ranges.regions import Region, as_fact, cases
 from symqueue.symbolic.models.chain.variables import variables_in
 from symqueue.writing.plain import TextPrinter
 

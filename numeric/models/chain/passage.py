@@ -16,12 +16,13 @@ from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.methods.network import Grouping, Network, Start
 from symqueue.numeric.methods.occupation import occupation
 from symqueue.numeric.methods.uniformisation import Evolution, matrix_with_outside
-from symqueue.numeric.models.chain.networks import finite_space, network_of, restricted
+from symqueue.numeric.models.chain.networks import network_of, restricted
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Quantile, Sf
-from symqueue.symbolic.models.chain.graphs import closed_classes, reached
 from symqueue.symbolic.models.chain.laws import PassageTime, Reaching
+from symqueue.symbolic.models.chain.states.finite import finite_space
+from symqueue.symbolic.models.chain.states.graphs import closed_classes, reached
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask
 
 MAX_DENSE_STATES = 500

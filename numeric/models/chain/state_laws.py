@@ -14,12 +14,13 @@ from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.methods.network import Grouping, Masses
 from symqueue.numeric.methods.uniformisation import Evolution
 from symqueue.numeric.models.chain.atoms import TERMS, Atoms
-from symqueue.numeric.models.chain.networks import finite_space, network_of, real_value, stationary_masses
+from symqueue.numeric.models.chain.networks import network_of, real_value, stationary_masses
 from symqueue.symbolic.core.errors import UndefinedError, shown
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Quantile
 from symqueue.symbolic.models.chain.laws import StateLaw, Stationary
 from symqueue.symbolic.models.chain.states import StateSpace
+from symqueue.symbolic.models.chain.states.finite import finite_space
 from symqueue.symbolic.models.chain.tabulating import Mask, Objects
 
 

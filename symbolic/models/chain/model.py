@@ -14,9 +14,9 @@ from symqueue.symbolic.core.exact import listed, real
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.core.symbols import declared_conditions
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.models.chain.balance import Equations, Imbalance, Proposal, equations
 from symqueue.symbolic.models.chain.laws import PassageTime, Probability, Stationary, Transient, formulas
 from symqueue.symbolic.models.chain.move import Move
+from symqueue.symbolic.models.chain.ranges.balance import Equations, Imbalance, Proposal, equations
 from symqueue.symbolic.models.chain.signed import law_of
 from symqueue.symbolic.models.chain.variables import (
     BindsState,

@@ -11,9 +11,10 @@ from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods import reduction
 from symqueue.numeric.methods.reduction import Matrix, closure, joined, product
-from symqueue.numeric.models.chain.unbounded.levels import Levels, restarts
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.jumps import State
+from symqueue.numeric.models.chain.unbounded.levels import Levels
+from symqueue.symbolic.models.chain.far.cells import Cell
+from symqueue.symbolic.models.chain.far.jumps import State
+from symqueue.symbolic.models.chain.far.phases import restarts
 from symqueue.symbolic.models.chain.tabulating import Mask
 
 _MOST_EXACT_PHASES = 8

@@ -15,10 +15,10 @@ from symqueue.numeric.evaluator.balls import from_rational
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.models.chain.unbounded.growth import Growth
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.far_field import FarField
-from symqueue.symbolic.models.chain.jumps import Jump
-from symqueue.symbolic.models.chain.spans import Span, span
+from symqueue.symbolic.models.chain.far.cells import Cell
+from symqueue.symbolic.models.chain.far.field import FarField
+from symqueue.symbolic.models.chain.far.jumps import Jump
+from symqueue.symbolic.models.chain.far.spans import Span, span
 from symqueue.symbolic.models.chain.variables import variables_in
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov
 from symqueue.numeric.models.chain.unbounded.widening import enlarged, first_sides, space_from_start
-from symqueue.symbolic.models.chain.far_field import FarField
+from symqueue.symbolic.models.chain.far.field import FarField
 from symqueue.symbolic.models.chain.states import TooLarge
 from symqueue.symbolic.models.chain.tabulating import Integers
 

@@ -13,7 +13,7 @@ from symqueue.numeric.models.chain.unbounded.terms import ARGUMENT, Term
 from symqueue.symbolic.core.errors import NoMethodError, UndefinedError, shown
 from symqueue.symbolic.core.growth import power, substituted
 from symqueue.symbolic.laws.measures import Moment
-from symqueue.symbolic.models.chain.cells import Cell, Unsettled, stretches
+from symqueue.symbolic.models.chain.far.cells import Cell, Unsettled, stretches
 from symqueue.symbolic.models.chain.steps import Stepper
 
 _MOST_SINGLE_TERMS = 32

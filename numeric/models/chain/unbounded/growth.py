@@ -12,8 +12,8 @@ from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Real, from_rational
 from symqueue.symbolic.core.errors import NoMethodError, UndefinedError, shown
-from symqueue.symbolic.models.chain.cells import Cell, stretches
-from symqueue.symbolic.models.chain.spans import Box, Span, span
+from symqueue.symbolic.models.chain.far.cells import Cell, stretches
+from symqueue.symbolic.models.chain.far.spans import Box, Span, span
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.chain.variables import variables_in
 

@@ -17,31 +17,28 @@ from symqueue.numeric.models.chain.unbounded.escape import reaches
 from symqueue.symbolic.core.algebra import is_zero
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.far_field import FarField, far_field
-from symqueue.symbolic.models.chain.graphs import closed_classes
-from symqueue.symbolic.models.chain.jumps import Jump
+from symqueue.symbolic.models.chain.far.cells import Cell
+from symqueue.symbolic.models.chain.far.field import FarField, far_field
+from symqueue.symbolic.models.chain.far.phases import (
+    drift_equations,
+    has_levels,
+    is_even,
+    lasting_classes,
+    restarts,
+    step,
+)
 from symqueue.symbolic.models.chain.tabulating import Integers
-from symqueue.symbolic.models.chain.variables import variables_in
 
 _MOST_CELLS = 400
 _MOST_CELLS_BY_SYMPY = 12
 
 
-def restarts(jump: Jump) -> bool:
-    """Whether it leaves the far levels at once, as a catastrophe does."""
-    return jump.ends or jump.is_reset
-
-
 @lru_cache(maxsize=8)
 def levels_of(chain: MarkovChain, within: Boolean) -> "Levels | None":
-    if [high for _, high in chain.bounds.values()].count(sp.oo) != 1:
+    if not has_levels(chain):
         return None
     field = far_field(chain, within)
-    is_even = all(
-        not variables_in(jump.rate) and (restarts(jump) or jump.is_shift(cell)) for cell, jump in field.jumps()
-    )
-    return Levels(field) if is_even and 0 < len(field.cells) <= _MOST_CELLS else None
+    return Levels(field) if is_even(field) and 0 < len(field.cells) <= _MOST_CELLS else None
 
 
 class Levels:
@@ -49,9 +46,8 @@ class Levels:
 
     def __init__(self, field: FarField) -> None:
         self.field, self.row = field, field.stepper.endless[0]
-        self._shifts = [(cell, jump) for cell, jump in field.jumps() if not restarts(jump)]
         period = field.periods[self.row]
-        longest = max((abs(self._step(cell, jump)) for cell, jump in self._shifts), default=1)
+        longest = max((abs(step(field, cell, jump)) for cell, jump in field.jumps() if not restarts(jump)), default=1)
         self.block = period * max(-(-longest // period), 1)
         """So many levels together make the chain a quasi-birth-death process."""
         self.phases = len(field.cells) * self.block // period
@@ -87,22 +83,10 @@ class Levels:
         far = self.top + len(cells) * self.block
         return lambda states: bool(np.isin(self.field.nodes_of(states[:, states[self.row] >= far]), nodes).any())
 
-    def _step(self, cell: Cell, jump: Jump) -> int:
-        return jump.corner[self.row] - cell.corner[self.row]
-
-    def _next(self, jump: Jump) -> Cell:
-        return next(target for target in self.field.targets(jump) if target.directions)
-
     @cached_property
     def _drifts(self) -> list[tuple[list[Cell], int]]:
         """The closed classes of the cells, each with the sign of its mean drift."""
-        cells, count = list(self.field.cells), len(self.field.cells)
-        numbers = {cell: at for at, cell in enumerate(cells)}
-        edges = [(numbers[cell], count if restarts(j) else numbers[self._next(j)]) for cell, j in self.field.jumps()]
-        sources, targets = np.array(edges, dtype=np.int64).reshape(-1, 2).T
-        labels = closed_classes(sources, targets, count)
-        classes = [[cells[at] for at in np.flatnonzero(labels == label)] for label in sorted(set(labels) - {-1})]
-        return [(members, self._sign_of_drift(members)) for members in classes]
+        return [(cells, self._sign_of_drift(cells)) for cells in lasting_classes(self.field)]
 
     def _sign_of_drift(self, cells: list[Cell]) -> int:
         for bits in (256, 4096):
@@ -126,13 +110,5 @@ class Levels:
         self, cells: list[Cell], value: Callable[[sp.Expr], Any], zero: Any
     ) -> tuple[list[list[Any]], list[Any]]:
         """For the shares of time in these cells, with their sum in the first row; and how fast each moves the level."""
-        numbers = {cell: at for at, cell in enumerate(cells)}
-        rows, speeds = [[zero] * len(cells) for _ in cells], [zero] * len(cells)
-        for cell, jump in self._shifts:
-            if (old := numbers.get(cell)) is not None:
-                rate, new = value(jump.rate), numbers[self._next(jump)]
-                speeds[old] += rate * self._step(cell, jump)
-                if new != old:
-                    rows[new][old] += rate
-                    rows[old][old] -= rate
+        rows, speeds = drift_equations(self.field, cells, value, zero)
         return [[zero + 1] * len(cells), *rows[1:]], speeds

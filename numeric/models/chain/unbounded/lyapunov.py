@@ -21,8 +21,8 @@ from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth
 from symqueue.numeric.models.chain.unbounded.programme import Height, proposed
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.cells import Cell, Unsettled
-from symqueue.symbolic.models.chain.far_field import FarField, far_field
+from symqueue.symbolic.models.chain.far.cells import Cell, Unsettled
+from symqueue.symbolic.models.chain.far.field import FarField, far_field
 from symqueue.symbolic.models.chain.states import MAX_STATES, TooLarge
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Objects

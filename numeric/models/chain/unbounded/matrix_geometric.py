@@ -25,7 +25,7 @@ from symqueue.numeric.models.chain.unbounded.levels import Levels
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.numeric.models.chain.unbounded.widening import cut_space, ways_out
 from symqueue.symbolic.laws.measures import Moment
-from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
+from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
 
 MAX_PHASES = 150

@@ -17,9 +17,9 @@ from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov, lyapunov
 from symqueue.numeric.models.chain.unbounded.widening import cut_space, first_sides
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.far_field import FarField, far_field
-from symqueue.symbolic.models.chain.jumps import Jump
+from symqueue.symbolic.models.chain.far.cells import Cell
+from symqueue.symbolic.models.chain.far.field import FarField, far_field
+from symqueue.symbolic.models.chain.far.jumps import Jump
 from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.tabulating import Integers
 

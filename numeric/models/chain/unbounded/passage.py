@@ -36,8 +36,8 @@ from symqueue.numeric.models.chain.unbounded.widening import (
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.far_field import FarField, far_field
-from symqueue.symbolic.models.chain.graphs import reached
+from symqueue.symbolic.models.chain.far.field import FarField, far_field
+from symqueue.symbolic.models.chain.states.graphs import reached
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask
 
 _WIDENINGS_TO_END = 4

@@ -28,7 +28,7 @@ from symqueue.numeric.models.chain.unbounded.widening import (
     ways_out,
 )
 from symqueue.symbolic.core.errors import NoMethodError
-from symqueue.symbolic.models.chain.graphs import reached
+from symqueue.symbolic.models.chain.states.graphs import reached
 from symqueue.symbolic.models.chain.tabulating import Index
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from symqueue.numeric.models.chain.unbounded.drift import Change, Drift
-from symqueue.symbolic.models.chain.cells import Cell
+from symqueue.symbolic.models.chain.far.cells import Cell
 
 _COST_OF_OFFSETS = 1e-4
 _MOST_DENOMINATOR = 10**6

@@ -10,7 +10,6 @@ import sympy as sp
 from symqueue.numeric.evaluator.balls import Number
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.models.chain.atoms import TERMS
-from symqueue.numeric.models.chain.networks import finite_space
 from symqueue.numeric.models.chain.unbounded.escape import stays_away
 from symqueue.numeric.models.chain.unbounded.levels import levels_of
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov, lyapunov, on_the_edge
@@ -25,10 +24,11 @@ from symqueue.symbolic.core.errors import InputError, NoMethodError
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Quantile, Sf
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.cells import Unsettled
-from symqueue.symbolic.models.chain.far_field import far_field
+from symqueue.symbolic.models.chain.far.cells import Unsettled
+from symqueue.symbolic.models.chain.far.field import far_field
 from symqueue.symbolic.models.chain.laws import PassageTime, Reaching, Stationary, Transient
 from symqueue.symbolic.models.chain.states import TooLarge
+from symqueue.symbolic.models.chain.states.finite import finite_space
 from symqueue.symbolic.models.chain.tabulating import sealed
 
 

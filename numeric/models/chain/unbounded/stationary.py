@@ -31,9 +31,9 @@ from symqueue.numeric.models.chain.unbounded.widening import (
     ways_out,
 )
 from symqueue.symbolic.core.errors import NoMethodError
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
+from symqueue.symbolic.models.chain.far.cells import Cell
 from symqueue.symbolic.models.chain.states import StateSpace, among
+from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
 
 _WIDENINGS_TO_JOIN = 3

@@ -14,8 +14,8 @@ from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth, growth_o
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Sf
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.far_field import FarField
+from symqueue.symbolic.models.chain.far.cells import Cell
+from symqueue.symbolic.models.chain.far.field import FarField
 from symqueue.symbolic.models.chain.tabulating import as_sympy
 
 ARGUMENT = sp.Dummy("argument")

@@ -11,7 +11,7 @@ from flint import arb, ctx
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball
 from symqueue.numeric.evaluator.precision import goal_bits
 from symqueue.numeric.methods.network import Grouping, Masses
-from symqueue.symbolic.models.chain.far_field import FarField
+from symqueue.symbolic.models.chain.far.field import FarField
 from symqueue.symbolic.models.chain.states import MAX_STATES, StateSpace, TooLarge, among
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask
 

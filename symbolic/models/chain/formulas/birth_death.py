@@ -22,8 +22,8 @@ from symqueue.symbolic.core.errors import InputError, NoMethodError, shown
 from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.models.chain.formulas.signs import Signs
-from symqueue.symbolic.models.chain.outline import Outline
-from symqueue.symbolic.models.chain.regions import Region, cases, stretches
+from symqueue.symbolic.models.chain.ranges.outline import Outline
+from symqueue.symbolic.models.chain.ranges.regions import Region, cases, stretches
 from symqueue.symbolic.models.chain.variables import indicator
 
 _index = partial(sp.Dummy, "k", integer=True, nonnegative=True)

@@ -27,8 +27,8 @@ from symqueue.symbolic.models.chain.formulas.elimination import Row, solve
 from symqueue.symbolic.models.chain.formulas.levels import Levels, Phase, Place
 from symqueue.symbolic.models.chain.formulas.ring import Ring, without_common_factor
 from symqueue.symbolic.models.chain.formulas.signs import Signs, is_positive
-from symqueue.symbolic.models.chain.outline import has_symbolic_threshold
-from symqueue.symbolic.models.chain.regions import Region, stretches
+from symqueue.symbolic.models.chain.ranges.outline import has_symbolic_threshold
+from symqueue.symbolic.models.chain.ranges.regions import Region, stretches
 
 MAX_TERMS = 3000
 MAX_THRESHOLD = 30

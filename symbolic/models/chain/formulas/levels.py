@@ -3,19 +3,16 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy as sp
 
 from symqueue.symbolic.core.errors import NoMethodError, PrecisionError
-from symqueue.symbolic.models.chain.cells import Cell
-from symqueue.symbolic.models.chain.far_field import far_field
-from symqueue.symbolic.models.chain.formulas.elimination import Row, solve
+from symqueue.symbolic.models.chain.far.field import far_field
+from symqueue.symbolic.models.chain.far.jumps import Jump
+from symqueue.symbolic.models.chain.far.phases import drift_equations, is_even, lasting_classes, step
+from symqueue.symbolic.models.chain.formulas.elimination import solve
 from symqueue.symbolic.models.chain.formulas.listed import rates_of, require_numbers
 from symqueue.symbolic.models.chain.formulas.ring import Ring
 from symqueue.symbolic.models.chain.formulas.signs import Signs
-from symqueue.symbolic.models.chain.graphs import closed_classes
-from symqueue.symbolic.models.chain.jumps import Jump
-from symqueue.symbolic.models.chain.variables import variables_in
 
 MAX_PHASES = 12
 MAX_LOW_STATES = 60
@@ -44,10 +41,6 @@ class Exit(NamedTuple):
         return [Place(level, self.phase) for level in ([self.level] if self.resets else range(self.level, 0))]
 
 
-def has_levels(chain: Any) -> bool:
-    return [high for _, high in chain.bounds.values()].count(sp.oo) == 1
-
-
 class Levels:
     """The `tail` is the far field, from level 0 up; a level is one period of it. The `low` states lie below.
 
@@ -65,8 +58,13 @@ class Levels:
                 f"a formula is found for at most {MAX_PHASES} phases, and {MAX_LOW_STATES} states below the level at "
                 f"which the rates settle; this chain has {len(field.cells)} and {field.listed_size}; use evaluate"
             )
+        if not is_even(field):
+            raise NoMethodError(
+                f"no formula is known, since the moves keep changing with {self._variables[self._row]}; use evaluate"
+            )
+        self._field = field
         self._first, self._period = field.thresholds[self._row], field.periods[self._row]
-        self.tail = {cell.corner: [self._exit(cell, jump) for jump in jumps] for cell, (jumps,) in field.cells.items()}
+        self.tail = {cell.corner: [self._exit(jump) for jump in jumps] for cell, (jumps,) in field.cells.items()}
         self.low: dict[Place, list[Exit]] = {}
         if (space := field.listed) is not None:
             places, outside = (list(map(self._place, states.T.tolist())) for states in (space.states, space.outside))
@@ -87,46 +85,24 @@ class Levels:
 
     @cached_property
     def drift(self) -> sp.Expr:
-        """The mean speed of the level, far up; or -1 if every phase leads to a reset. Below 0, the chain is stable."""
-        if not (phases := self._lasting_phases()):
+        """The mean speed far up, or -1 if every phase leads to a reset. Below 0, the chain is stable."""
+        field = self._field
+        if not (classes := lasting_classes(field)):
             return sp.S.NegativeOne
-        ring, last = Ring(self.rates), len(phases) - 1
-        rates = ring.made_whole(self.rates)
-        rows: list[Row] = [dict.fromkeys(range(last + 1), 0 * ring.one) for _ in phases]
-        for old, phase in enumerate(phases):
-            for way in self.tail[phase]:
-                rows[old][old] += rates[way.rate]
-                rows[phases.index(way.phase)][old] -= rates[way.rate]
-        right = [-row.pop(last) for row in rows]
-        others, own = solve(rows[:last], right[:last], ring.one)
-        speeds = [sum(way.level * rates[way.rate] for way in self.tail[phase]) for phase in phases]
+        cells, *other_classes = classes
+        if other_classes or not any(step(field, cell, jump) for cell, jump in field.jumps() if cell in cells):
+            raise NoMethodError("no formula is known where the phases of the high levels fall apart, or stop the level")
+        ring, last = Ring(self.rates), len(cells) - 1
+        rows, speeds = drift_equations(field, cells, ring.made_whole(self.rates).__getitem__, 0 * ring.one)
+        system = [dict(enumerate(row[:last])) for row in rows[:last]]
+        others, own = solve(system, [-row[last] for row in rows[:last]], ring.one)
         moved = sum(weight * speed for weight, speed in zip([*others, own], speeds, strict=True))
         return ring.quotient(moved, (sum(others) + own) * ring.common_denominator(self.rates))
-
-    def _lasting_phases(self) -> list[Phase]:
-        """The closed class of the phases, far up."""
-        phases = list(self.tail)
-        edges = [
-            (old, len(phases) if way.resets else phases.index(way.phase))
-            for old, ways in enumerate(self.tail.values())
-            for way in ways
-        ]
-        sources, targets = np.array(edges, dtype=np.int64).reshape(-1, 2).T
-        labels = closed_classes(sources, targets, len(phases))
-        lasting = [phase for phase, label in zip(phases, labels, strict=True) if label >= 0]
-        is_still = lasting and not any(way.level for phase in lasting for way in self.tail[phase])
-        if is_still or len(set(labels[labels >= 0])) > 1:
-            raise NoMethodError("no formula is known where the phases of the high levels fall apart, or stop the level")
-        return lasting
 
     def _place(self, state: list[int] | tuple[int, ...]) -> Place:
         level, phase = (state[self._row] - self._first) // self._period, list(state)
         phase[self._row] -= level * self._period
         return Place(level, tuple(phase))
 
-    def _exit(self, cell: Cell, jump: Jump) -> Exit:
-        if variables_in(jump.rate) or not (jump.is_reset or jump.is_shift(cell)):
-            raise NoMethodError(
-                f"no formula is known, since the moves keep changing with {self._variables[self._row]}; use evaluate"
-            )
+    def _exit(self, jump: Jump) -> Exit:
         return Exit(jump.rate, *self._place(jump.corner), jump.is_reset)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from math import factorial, lcm
 from typing import Any
@@ -18,8 +19,8 @@ from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.models.chain.formulas.elimination import Row, solve
 from symqueue.symbolic.models.chain.formulas.ring import Element, Ring, without_common_factor
 from symqueue.symbolic.models.chain.formulas.signs import Signs
-from symqueue.symbolic.models.chain.outline import switches_in
-from symqueue.symbolic.models.chain.states import StateSpace, TooLarge, explore
+from symqueue.symbolic.models.chain.states import StateSpace, TooLarge
+from symqueue.symbolic.models.chain.states.finite import finite_space
 from symqueue.symbolic.models.chain.tabulating import as_sympy
 from symqueue.symbolic.models.chain.variables import variables_in
 
@@ -46,20 +47,14 @@ def require_numbers(chain: Any, within: Boolean = sp.true) -> None:
 def listing(chain: Any, within: Boolean = sp.true, limit: int = MAX_STATES) -> StateSpace:
     """All the states that can be reached while the condition holds."""
     require_numbers(chain, within)
-    thresholds = [number for gap in switches_in(sp.Tuple(*chain.moves, within)) for number in gap.atoms(sp.Rational)]
-    horizon = min(int(2 * max(map(abs, thresholds), default=0)), limit) + 8
-    cut = [v <= chain.start[v] + horizon for v, (_, high) in chain.bounds.items() if high is sp.oo]
-    try:
-        space = explore(chain, sp.And(within, *cut), limit)
-    except TooLarge:
-        space = None
-    if space is None and cut:
-        raise NotListable(f"no formula is known for this measure of a chain with over {limit} states; use evaluate")
-    if space is None or space.size > limit:
-        raise PrecisionError(f"the chain is too large for a formula: it has over {limit} states; use evaluate")
-    if space.stepper.holds(within, space.outside).any():
-        raise NotListable("no formula is known for this measure of a chain with endless states; use evaluate")
-    return space
+    with suppress(TooLarge):
+        if (space := finite_space(chain, within, limit)) is None:
+            raise NotListable(
+                f"no formula is known for this measure of a chain with endless states, or over {limit}; use evaluate"
+            )
+        if space.size <= limit:
+            return space
+    raise PrecisionError(f"the chain is too large for a formula: it has over {limit} states; use evaluate")
 
 
 def rates_of(space: StateSpace) -> list[tuple[int, int, sp.Expr]]:

@@ -17,9 +17,9 @@ from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Pgf, Pmf, Quantile, Sf
+from symqueue.symbolic.models.chain.far.phases import has_levels
 from symqueue.symbolic.models.chain.formulas import birth_death, generating, listed
-from symqueue.symbolic.models.chain.formulas.levels import has_levels
-from symqueue.symbolic.models.chain.outline import has_symbolic_threshold
+from symqueue.symbolic.models.chain.ranges.outline import has_symbolic_threshold
 from symqueue.symbolic.models.chain.variables import indicator
 from symqueue.symbolic.transforms.rational import POINT, RationalTransform
 

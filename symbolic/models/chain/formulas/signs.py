@@ -12,7 +12,7 @@ from symqueue.symbolic.core.conditions import Conditions
 from symqueue.symbolic.core.constant import guarded
 from symqueue.symbolic.core.errors import InputError, NoMethodError, shown
 from symqueue.symbolic.models.chain.move import Move
-from symqueue.symbolic.models.chain.regions import Region, as_fact
+from symqueue.symbolic.models.chain.ranges.regions import Region, as_fact
 from symqueue.symbolic.models.chain.variables import variables_in
 
 

@@ -19,7 +19,7 @@ from symqueue.numeric.models.chain.unbounded.lyapunov import lyapunov
 from symqueue.numeric.models.chain.unbounded.stationary import _Cycles
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.symbolic.laws.measures import Moment
-from symqueue.symbolic.models.chain.far_field import far_field
+from symqueue.symbolic.models.chain.far.field import far_field
 from tests.numeric.models.chain.endless import a, agrees, b, c, k, n, pair, retrial, tandem, walk
 
 

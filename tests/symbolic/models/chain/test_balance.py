@@ -6,8 +6,8 @@ import sympy as sp
 from sympy import Eq
 
 from symqueue import InputError, MarkovChain, Move, check, conditions_of, evaluate, parse
-from symqueue.symbolic.models.chain.balance import Ranges, by_states
-from symqueue.symbolic.models.chain.regions import Region
+from symqueue.symbolic.models.chain.ranges.balance import Ranges, by_states
+from symqueue.symbolic.models.chain.ranges.regions import Region
 
 a, b, n, K, lam, mu = sp.symbols("a b n K lam mu")
 p = sp.Function("p")

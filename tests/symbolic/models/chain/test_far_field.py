@@ -7,9 +7,9 @@ import sympy as sp
 from sympy import Eq, Max, Min, Mod, Rational, oo
 
 from symqueue import MarkovChain, Move
-from symqueue.symbolic.models.chain.cells import Cell, Unsettled, stretches
-from symqueue.symbolic.models.chain.far_field import far_field
-from symqueue.symbolic.models.chain.spans import Span, span
+from symqueue.symbolic.models.chain.far.cells import Cell, Unsettled, stretches
+from symqueue.symbolic.models.chain.far.field import far_field
+from symqueue.symbolic.models.chain.far.spans import Span, span
 from symqueue.symbolic.models.chain.states import explore
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.chain.tabulating import as_sympy

@@ -12,8 +12,8 @@ import sympy as sp
 
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.move import Move
-from symqueue.symbolic.models.chain.outline import Outline, State, Step, switches_in
-from symqueue.symbolic.models.chain.regions import Region, as_fact, cases
+from symqueue.symbolic.models.chain.ranges.outline import Outline, State, Step, switches_in
+from symqueue.symbolic.models.chain.ranges.regions import Region, as_fact, cases
 
 MAX_PHASES = 64
 

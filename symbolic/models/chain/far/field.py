@@ -18,7 +18,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.errors import shown
-from symqueue.symbolic.models.chain.cells import (
+from symqueue.symbolic.models.chain.far.cells import (
     MAX_STRETCHES,
     Case,
     Cell,
@@ -28,9 +28,9 @@ from symqueue.symbolic.models.chain.cells import (
     checked_period,
     stretches,
 )
-from symqueue.symbolic.models.chain.graphs import reached
-from symqueue.symbolic.models.chain.jumps import Faulty, Jump, Jumper, State
+from symqueue.symbolic.models.chain.far.jumps import Faulty, Jump, Jumper, State
 from symqueue.symbolic.models.chain.states import MAX_STATES, StateSpace, TooLarge, explore_from
+from symqueue.symbolic.models.chain.states.graphs import reached
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask
 

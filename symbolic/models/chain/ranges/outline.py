@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 from symqueue.symbolic.core.conditions import Conditions, merged
 from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.move import Move
-from symqueue.symbolic.models.chain.regions import Region, as_fact
+from symqueue.symbolic.models.chain.ranges.regions import Region, as_fact
 from symqueue.symbolic.models.chain.variables import BindsState, variables_in
 
 State = Mapping[sp.Symbol, sp.Expr]

@@ -14,7 +14,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.errors import InputError, PrecisionError
-from symqueue.symbolic.models.chain.graphs import closed_classes, first_of_each, reached
+from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.steps import Fault, Stepper
 from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask, Tabulated, tabulate
 

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.errors import shown
-from symqueue.symbolic.models.chain.cells import Case, Cell, Unsettled
+from symqueue.symbolic.models.chain.far.cells import Case, Cell, Unsettled
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.steps import Stepper, sign_of, split_rate
 from symqueue.symbolic.models.chain.variables import variables_in

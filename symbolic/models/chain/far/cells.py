@@ -14,7 +14,7 @@ import sympy as sp
 
 from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.growth import built
-from symqueue.symbolic.models.chain.spans import Box, Span, span
+from symqueue.symbolic.models.chain.far.spans import Box, Span, span
 from symqueue.symbolic.models.chain.steps import MAX_VALUE, Stepper, sign_of
 from symqueue.symbolic.models.chain.tabulating import as_sympy, at_point
 from symqueue.symbolic.models.chain.variables import variables_in

@@ -14,10 +14,10 @@ from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.models.chain.move import Move
-from symqueue.symbolic.models.chain.outline import Outline, State
 from symqueue.symbolic.models.chain.printing import readable
-from symqueue.symbolic.models.chain.reachable import Phase, Reachable
-from symqueue.symbolic.models.chain.regions import Fact, Region, as_fact, cases, fact_of
+from symqueue.symbolic.models.chain.ranges.outline import Outline, State
+from symqueue.symbolic.models.chain.ranges.reachable import Phase, Reachable
+from symqueue.symbolic.models.chain.ranges.regions import Fact, Region, as_fact, cases, fact_of
 from symqueue.symbolic.models.chain.variables import BindsState, variables_in
 
 MOST_WRITTEN_STATES = 200
