@@ -130,13 +130,15 @@ def test_the_mean_is_the_sum_of_the_tails(case, count):
     assert float(total) == pytest.approx(float(evaluate(law.mean())), rel=1e-9)
 
 
-@cases(lambda case: not isinstance(case.queue, RetrialQueue))
+@cases()
 def test_the_busy_servers_are_those_present_who_do_not_wait(assert_digits, case):
     queue, servers = case.queue, getattr(case.queue, "servers", 1)
     busy = queue.number_in_system.mean() - queue.number_in_queue.mean()
     assert_digits(evaluate(queue.utilization(), DIGITS + 5), evaluate(busy / servers, DIGITS + 5), DIGITS)
-    service = queue.sojourn_time.mean() - queue.waiting_time.mean() if isinstance(queue, PriorityQueue) else None
-    rate = busy / (queue.service.mean() if service is None else service)
+    if isinstance(queue, PriorityQueue):
+        rate = busy / (queue.sojourn_time.mean() - queue.waiting_time.mean())
+    else:
+        rate = busy * (queue.service_rate if isinstance(queue, RetrialQueue) else 1 / queue.service.mean())
     assert_digits(evaluate(queue.throughput(), DIGITS + 5), evaluate(rate, DIGITS + 5), DIGITS)
 
 
@@ -178,7 +180,5 @@ def test_a_simulation_agrees(case):
         assert law.mean() in sample.mean(), name
         for x in (0, 1, 2, 3):
             assert law.cdf(x) in sample.cdf(x), (name, x)
-    assert case.queue.delay_probability() in run.delay_probability()
-    assert case.queue.loss_probability() in run.loss_probability()
-    if hasattr(case.queue, "utilization"):
-        assert case.queue.utilization() in run.utilization()
+    for name in ("delay_probability", "loss_probability", "throughput", "utilization"):
+        assert getattr(case.queue, name)() in getattr(run, name)(), name

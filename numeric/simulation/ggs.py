@@ -3,9 +3,9 @@
 import numpy as np
 
 from symqueue.numeric.simulation.ggs_customers import Fate, follow
-from symqueue.numeric.simulation.mg1 import share_delayed
 from symqueue.numeric.simulation.runs import Run, double, estimates, samples
-from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate, ratio_estimate
+from symqueue.numeric.simulation.standard import per_unit_of_time
+from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
 from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.counts import Count
@@ -26,27 +26,19 @@ def _counts(law: Count, size: int, generator: np.random.Generator) -> np.ndarray
     return Visits(run.arrival, run.wait, run.sojourn).observed(law, size, generator)
 
 
-estimates(GIGs, "delay_probability")(share_delayed)
-
-
 @estimates(GIGs, "loss_probability")
 def _loss_probability(queue: GIGs, run: Run) -> Estimate:
     fates = follow(queue, run.size, run.generator()).fate[-run.size :]
     return proportion_estimate(fates != Fate.SERVED, run.confidence)
 
 
-def _per_unit_of_time(queue: GIGs, run: Run, *, of_work: bool) -> Estimate:
-    customers, last = follow(queue, run.size, run.generator()), slice(-run.size, None)
-    work = customers.clock.times(customers.sojourn - customers.wait) / double(queue.servers)
-    amounts = work if of_work else (customers.fate == Fate.SERVED).astype(float)
-    return ratio_estimate(amounts[last], customers.clock.times(np.diff(customers.arrival))[last], run.confidence)
-
-
 @estimates(GIGs, "throughput")
 def _throughput(queue: GIGs, run: Run) -> Estimate:
-    return _per_unit_of_time(queue, run, of_work=False)
+    customers = follow(queue, run.size, run.generator())
+    return per_unit_of_time(customers.fate == Fate.SERVED, customers.clock.times(customers.arrival), run)
 
 
 @estimates(GIGs, "utilization")
 def _utilization(queue: GIGs, run: Run) -> Estimate:
-    return _per_unit_of_time(queue, run, of_work=True)
+    customers = follow(queue, run.size, run.generator())
+    return per_unit_of_time((customers.sojourn - customers.wait) / double(queue.servers), customers.arrival, run)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed, share_serving
 from symqueue.numeric.simulation.runs import Run, double, draw, estimates, samples
+from symqueue.numeric.simulation.standard import per_unit_of_time, share_serving
 from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
 from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.core.errors import PrecisionError
@@ -55,7 +55,6 @@ def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.nda
     return Visits(np.concatenate(([0.0], np.cumsum(gaps[:-1]))), waits, sojourns).observed(law, size, generator)
 
 
-estimates(ImpatientQueue, "delay_probability")(share_delayed)
 estimates(ImpatientQueue, "utilization")(share_serving)
 
 
@@ -63,6 +62,12 @@ estimates(ImpatientQueue, "utilization")(share_serving)
 def _loss(model: ImpatientQueue, run: Run) -> Estimate:
     found = _arrivals(model, run.size, run.generator()).found[-run.size :]
     return proportion_estimate(found > double(model.patience), run.confidence)
+
+
+@estimates(ImpatientQueue, "throughput")
+def _throughput(model: ImpatientQueue, run: Run) -> Estimate:
+    _, gaps, found = _arrivals(model, run.size, run.generator())
+    return per_unit_of_time(found[1:] <= double(model.patience), np.cumsum(gaps), run)
 
 
 @samples(ImpatientBusyPeriod)

@@ -1,12 +1,11 @@
 """M/G/1 by following the workload from one arrival to the next."""
 
-from typing import Any
-
 import numpy as np
 import sympy as sp
 
 from symqueue.numeric.simulation.runs import Run, double, draw, estimates, samples
-from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
+from symqueue.numeric.simulation.standard import per_unit_of_time, share_never_served, share_serving
+from symqueue.numeric.simulation.statistics import Estimate
 from symqueue.numeric.simulation.visits import Visits
 from symqueue.symbolic.core.errors import InputError, PrecisionError
 from symqueue.symbolic.laws.distribution import Quantity
@@ -26,33 +25,28 @@ def single_server_waits(services: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return (walk - np.minimum.accumulate(walk))[:-1]
 
 
-@samples(WaitingTime, SojournTime, NumberInSystem, NumberInQueue, NumberFound)
-def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
-    queue, count = law.model, size + size // 10  # the first tenth lets the queue fill
+def _visits(queue: MG1, size: int, generator: np.random.Generator) -> Visits:
+    count = size + size // 10  # the first tenth lets the queue fill
     gaps = generator.standard_exponential(count) / double(queue.arrival_rate)
     services = draw(queue.service, count, generator)
     waits = single_server_waits(services, gaps)
-    arrivals = np.concatenate(([0.0], np.cumsum(gaps[:-1])))
-    return Visits(arrivals, waits, waits + services).observed(law, size, generator)
+    return Visits(np.concatenate(([0.0], np.cumsum(gaps[:-1]))), waits, waits + services)
 
 
-@estimates(MG1, "delay_probability")
-def share_delayed(queue: Any, run: Run) -> Estimate:
-    """For any model with a `waiting_time`."""
-    return proportion_estimate(draw(queue.waiting_time, run.size, run.generator()) > 0, run.confidence)
+@samples(WaitingTime, SojournTime, NumberInSystem, NumberInQueue, NumberFound)
+def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
+    return _visits(law.model, size, generator).observed(law, size, generator)
 
 
-@estimates(MG1, "loss_probability")
-def share_never_served(queue: Any, run: Run) -> Estimate:
-    """For any model that turns nobody away: the share of the customers whose stay has no end."""
-    return proportion_estimate(~np.isfinite(draw(queue.sojourn_time, run.size, run.generator())), run.confidence)
+@estimates(MG1, "throughput")
+def _throughput(queue: MG1, run: Run) -> Estimate:
+    queue.throughput()  # refuses an unstable queue
+    visits = _visits(queue, run.size, run.generator())
+    return per_unit_of_time(np.ones(visits.arrival.size), visits.arrival, run)
 
 
-@estimates(MG1, "utilization")
-def share_serving(queue: Any, run: Run) -> Estimate:
-    """For any model with one server. Equal generators give both counts at the same moments of the same run."""
-    present, waiting = (draw(law, run.size, run.generator()) for law in (queue.number_in_system, queue.number_in_queue))
-    return proportion_estimate(present > waiting, run.confidence)
+estimates(MG1, "loss_probability")(share_never_served)
+estimates(MG1, "utilization")(share_serving)
 
 
 @samples(Overshoot)

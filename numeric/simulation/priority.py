@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served, share_serving
-from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, double, draw, estimates, samples
+from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, Run, double, draw, estimates, samples
+from symqueue.numeric.simulation.standard import per_unit_of_time, share_never_served, share_serving
+from symqueue.numeric.simulation.statistics import Estimate
 from symqueue.numeric.simulation.visits import Visits, arbitrary_times, present_at
 from symqueue.symbolic.core.errors import InputError
 from symqueue.symbolic.laws.distribution import Quantity
@@ -69,15 +70,18 @@ def _serve(customers: _Customers, watched: slice, is_preemptive: bool) -> _Servi
     return _Service(np.asarray(departure), np.asarray(spell_start), np.asarray(spell_of))
 
 
+def _watched(model: PriorityQueue | PriorityClass) -> tuple[PriorityQueue, slice]:
+    if isinstance(model, PriorityClass):
+        return model._queue, slice(model._above, model._above + 1)
+    return model, slice(0, len(model.services))
+
+
 @samples(times.WaitingTime, times.FirstWait, times.SojournTime)
 @samples(counts.NumberInSystem, counts.NumberInQueue, counts.NumberFound)
 @samples(totals.WaitingTime, totals.FirstWait, totals.SojournTime)
 @samples(totals.NumberInSystem, totals.NumberInQueue, totals.NumberFound)
 def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.ndarray:
-    if isinstance(law.model, PriorityClass):
-        queue, watched = law.model._queue, slice(law.model._above, law.model._above + 1)
-    else:
-        queue, watched = law.model, slice(0, len(law.model.services))
+    queue, watched = _watched(law.model)
     margin = size // 10 + 1  # the first customers let the queue fill, and the last miss those who would overtake them
     customers = _customers(queue, watched, size + 2 * margin, generator)
     service = _serve(customers, watched, queue.preemptive)
@@ -99,7 +103,15 @@ def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.nda
     return Visits(arrival, np.maximum(sojourn - customers.service[kept], 0), sojourn).observed(law, size, generator)
 
 
+def _throughput(model: PriorityQueue | PriorityClass, run: Run) -> Estimate:
+    model.throughput()  # refuses an unstable queue, so all who come are served
+    queue, watched = _watched(model)
+    customers = _customers(queue, watched, run.size + 1, run.generator())
+    arrivals = np.sort(customers.arrival[slice(*customers.first[[watched.start, watched.stop]])])[: run.size + 1]
+    return per_unit_of_time(np.ones(arrivals.size), arrivals, run)
+
+
 for model in (PriorityQueue, PriorityClass):
-    estimates(model, "delay_probability")(share_delayed)
     estimates(model, "loss_probability")(share_never_served)
+    estimates(model, "throughput")(_throughput)
     estimates(model, "utilization")(share_serving)

@@ -1,16 +1,18 @@
 """The retrial queue's measures, from the times and the failed attempts of each simulated customer."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symqueue.numeric.simulation.mg1 import share_delayed
+from symqueue.numeric.simulation.batches import BATCHES
 from symqueue.numeric.simulation.retrial_attempts import Customers, simulated_customers
 from symqueue.numeric.simulation.runs import MAX_SAMPLE_SIZE, Run, double, estimates, samples
-from symqueue.numeric.simulation.statistics import BATCHES, Estimate, mean_estimate, proportion_estimate, ratio_estimate
+from symqueue.numeric.simulation.standard import per_unit_of_time
+from symqueue.numeric.simulation.statistics import Estimate, mean_estimate, proportion_estimate, ratio_estimate
 from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.core.exact import one_of, whole
 from symqueue.symbolic.laws.distribution import Quantity
@@ -50,10 +52,14 @@ def _fewest_customers(queue: RetrialQueue) -> int:
     return math.ceil(needed)
 
 
+def _outlasting_the_memory(queue: RetrialQueue, run: Run) -> Run:
+    """With more customers where the orbit changes so slowly that the interval needs them."""
+    return replace(run, size=max(run.size, _fewest_customers(queue)))
+
+
 @lru_cache(maxsize=2)
 def _failures(queue: RetrialQueue, run: Run) -> np.ndarray:
-    """At least `run.size` customers; more where the orbit changes so slowly that the interval needs them."""
-    size = max(run.size, _fewest_customers(queue))
+    size = _outlasting_the_memory(queue, run).size
     return _customers(queue, size, run.generator()).failures[-size:]
 
 
@@ -63,7 +69,18 @@ def _observe(law: Quantity, size: int, generator: np.random.Generator) -> np.nda
     return values / double(law.model.service_rate) if isinstance(law, Time) else values
 
 
-estimates(RetrialQueue, "delay_probability")(share_delayed)
+@estimates(RetrialQueue, "throughput")
+def _throughput(queue: RetrialQueue, run: Run) -> Estimate:
+    run = _outlasting_the_memory(queue, run)
+    visits, failures = _customers(queue, run.size, run.generator())
+    return per_unit_of_time(failures <= _limit(queue), visits.arrival / double(queue.service_rate), run)
+
+
+@estimates(RetrialQueue, "utilization")
+def _utilization(queue: RetrialQueue, run: Run) -> Estimate:
+    run = _outlasting_the_memory(queue, run)
+    visits = _customers(queue, run.size, run.generator()).visits
+    return per_unit_of_time((visits.sojourn - visits.wait) / int(queue.servers), visits.arrival, run)
 
 
 def _limit(queue: RetrialQueue) -> float:

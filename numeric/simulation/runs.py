@@ -198,7 +198,9 @@ class SimulatedModel:
             if (kind, name) in _estimators:
                 return partial(self._estimate, _estimators[kind, name], 1 if name.startswith("mean") else 0)
         if not hasattr(type(self.model), name):
-            known = (measure for measure in vars(type(self.model)) if not measure.startswith("_"))
+            known = (
+                measure for measure in dir(type(self.model)) if not (measure[0] == "_" or hasattr(sp.Basic, measure))
+            )
             raise AttributeError(f"{type(self.model).__name__} has no measure {name}{suggestion(name, known)}")
         found = getattr(self.model, name)
         if callable(found) and not isinstance(found, Parametric):

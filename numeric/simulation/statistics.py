@@ -11,7 +11,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from symqueue.numeric.evaluator.evaluation import evaluate
-from symqueue.numeric.simulation.batches import BATCHES as BATCHES
 from symqueue.numeric.simulation.batches import Batches
 from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.core.exact import real, whole

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from symqueue.numeric.simulation.mg1 import share_delayed, share_never_served, share_serving
 from symqueue.numeric.simulation.runs import Run, estimates, samples
+from symqueue.numeric.simulation.standard import per_unit_of_time, share_never_served, share_serving
 from symqueue.numeric.simulation.statistics import Estimate, ratio_estimate
 from symqueue.numeric.simulation.vacation_history import History, run
 from symqueue.numeric.simulation.visits import arbitrary_times, present_at
@@ -99,6 +99,11 @@ def _dormant(queue: LimitedVacations, asked: Run) -> Estimate:
     return _share_of_idle_time(queue, asked, lambda h: h.busy_start - h.vacations_end)
 
 
-estimates(LimitedVacations, "delay_probability")(share_delayed)
+@estimates(LimitedVacations, "throughput")
+def _throughput(queue: LimitedVacations, asked: Run) -> Estimate:
+    history = run(queue, asked.size, "batches", asked.generator())
+    return per_unit_of_time(history.batch_size, history.batch_arrival, asked)
+
+
 estimates(LimitedVacations, "loss_probability")(share_never_served)
 estimates(LimitedVacations, "utilization")(share_serving)

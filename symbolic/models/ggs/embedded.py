@@ -41,6 +41,11 @@ def occupancy(found: Sequence[Value], rates: Sequence[Value], mean_service: Valu
     return [*shares, mean_service * sum(found) - sum(shares[1:])]
 
 
+def departure_rates(top: int, servers: int, service: Value, patience: Value) -> list[Value]:
+    """With 1, ..., top customers, from the rates of an exponential service and patience."""
+    return [min(n, servers) * service + max(n - servers, 0) * patience for n in range(1, top + 1)]
+
+
 def between_arrivals(found: Sequence[Value], departures: Sequence[Value], mean_gap: Value) -> list[Value]:
     """With exponential service, the weights at any time from those at arrivals, without the first one."""
     return [weight / (mean_gap * rate) for weight, rate in zip(found, departures, strict=False)]
@@ -52,7 +57,7 @@ def written_out(queue: Any, *, at_arrivals: bool) -> CountFormulas:
     if queue._is_numeric or not (top.is_Integer and queue.servers.is_Integer and top <= _MOST_CUSTOMERS_WRITTEN_OUT):
         return CountFormulas()
     if queue._route is Variant.EXPONENTIAL_SERVICE:
-        departures = [queue._departure_rate(n) for n in range(1, top + 1)]
+        departures = departure_rates(int(top), int(queue.servers), 1 / queue._mean_service, queue._patience_rate)
         found = _symbolic_flows(queue.interarrival, departures[::-1])[::-1]
         busy = between_arrivals(found, departures, queue._mean_gap)
         return Listed(found if at_arrivals else [sp.Add(*found) - sp.Add(*busy), *busy])

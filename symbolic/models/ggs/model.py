@@ -11,7 +11,6 @@ from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.conditions import Requirement, integer, positive, stable
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
-from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.laws.phases import Phases
@@ -26,11 +25,12 @@ from symqueue.symbolic.models.ggs.variants import Variant, is_memoryless, varian
 from symqueue.symbolic.models.ggs.waiting_time import Wait
 from symqueue.symbolic.models.impatient import ImpatientQueue
 from symqueue.symbolic.models.mg1 import MG1
+from symqueue.symbolic.models.standard import StandardQueue
 
 MAX_SERVERS = 100_000
 
 
-class GIGs(Parametric):
+class GIGs(StandardQueue):
     """Independent `interarrival` and `service` times, equal `servers`, one line, first come first served.
 
     An arrival that finds `capacity` customers, those in service included, is lost. With a law of `patience`, a customer
@@ -38,6 +38,8 @@ class GIGs(Parametric):
 
     `simulate` takes any laws, and so does `approximate_wait` for a queue with none of these limits.
     """
+
+    _quantities = NumberInSystem, NumberInQueue, NumberFound, Wait, Sojourn
 
     def __new__(
         cls,
@@ -94,31 +96,6 @@ class GIGs(Parametric):
         """ρ = λ/(sμ), where λ is the rate of arrivals at an empty system."""
         sources = 1 if self.population is sp.oo else self.population
         return self._result(sources * self._load)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The customers who wait or are in service at an arbitrary time."""
-        return NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The customers who wait at an arbitrary time."""
-        return NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The customers in the system as an arrival finds them, whether it is admitted or not."""
-        return NumberFound(self)
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """An admitted customer's time in the system."""
-        return Sojourn(self)
-
-    @property
-    def waiting_time(self) -> Distribution:
-        """An admitted customer's time in the queue, whether it ends in service or in giving up. It has an atom at 0."""
-        return Wait(self)
 
     def delay_probability(self) -> sp.Expr:
         """The probability that an admitted customer has to wait."""
@@ -205,10 +182,6 @@ class GIGs(Parametric):
     def _arrival_rate(self, n: int) -> sp.Expr:
         """With n customers in the system, and memoryless arrivals."""
         return (1 if self.population is sp.oo else self.population - n) / self._mean_gap
-
-    def _departure_rate(self, n: int) -> sp.Expr:
-        """With n customers in the system, and memoryless service and patience."""
-        return min(n, self.servers) / self._mean_service + max(n - self.servers, 0) * self._patience_rate
 
     @cached_property
     def _birth_death(self) -> BirthDeath | None:

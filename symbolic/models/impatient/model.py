@@ -9,9 +9,8 @@ import sympy as sp
 from symqueue.symbolic.core.conditions import Requirement, nonnegative, stable
 from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.core.exact import real
-from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
-from symqueue.symbolic.laws.measures import Moment, Sf
+from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.impatient.busy_period import ImpatientBusyPeriod
 from symqueue.symbolic.models.impatient.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.impatient.integrals import Overflow
@@ -19,14 +18,19 @@ from symqueue.symbolic.models.impatient.times import SojournTime, WaitingTime
 from symqueue.symbolic.models.impatient.workload import Workload
 from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.renewal import Renewal
+from symqueue.symbolic.models.standard import StandardQueue
 
 
-class ImpatientQueue(Parametric):
+class ImpatientQueue(StandardQueue):
     """An M/G/1 queue in which a customer leaves unserved if service has not begun after a fixed `patience`.
 
     It is stable at any load. With `patience=oo` it is the plain M/G/1 queue, and needs a load below 1.
+
+    Every arrival counts as admitted, and those who will give up count among the customers until they do. So the wait
+    has atoms at 0 and at the patience.
     """
 
+    _quantities = NumberInSystem, NumberInQueue, NumberFound, WaitingTime, SojournTime
     _keywords = ("patience",)
 
     def __new__(cls, arrival_rate: Any, service: Distribution, patience: Any) -> Self:
@@ -63,35 +67,6 @@ class ImpatientQueue(Parametric):
     def busy_period(self) -> Distribution:
         """An unbroken spell of work, with mean E[S] H(k). It has moments and a transform."""
         return ImpatientBusyPeriod(self)
-
-    @property
-    def waiting_time(self) -> Distribution:
-        """Any arrival's time in the queue, until its service begins or it gives up. It has atoms at 0 and at k."""
-        return WaitingTime(self)
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """Any arrival's time in the system: the wait and the service, or k for one who gives up."""
-        return SojournTime(self)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The number waiting or in service at an arbitrary time, with those who will give up."""
-        return NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The number waiting at an arbitrary time, with those who will give up."""
-        return NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The number in the system as an arrival finds it. Its law is that of `number_in_system`."""
-        return NumberFound(self)
-
-    def delay_probability(self) -> sp.Expr:
-        """The probability that an arrival waits: that of a busy server, unless the patience is 0."""
-        return self._result(Sf(self.waiting_time, 0))
 
     def loss_probability(self) -> sp.Expr:
         """The fraction of customers who leave unserved: those who find a workload above the patience."""

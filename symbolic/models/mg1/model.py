@@ -12,7 +12,6 @@ from symqueue.symbolic.core.conditions import Conditions, Requirement, merged, n
 from symqueue.symbolic.core.constant import guarded, is_constant
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import one_of, real, whole
-from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.mg1.approximate_overshoot import METHODS, ApproximateOvershoot
@@ -23,15 +22,19 @@ from symqueue.symbolic.models.mg1.renewal import DecayRate, Renewal, SmallForm, 
 from symqueue.symbolic.models.mg1.sojourn_time import SojournTime
 from symqueue.symbolic.models.mg1.two_exponentials import approximation as two_exponentials
 from symqueue.symbolic.models.mg1.waiting_time import WaitingTime
+from symqueue.symbolic.models.standard import StandardQueue
 
 MAX_EXPANSION_ORDER = 30
 
 
-class MG1(Parametric):
+class MG1(StandardQueue):
     """Poisson arrivals at `arrival_rate`, one server, first come first served, and any `service` law.
 
-    `renewal` and `overshoot` exist at any load. The other measures need a load below 1.
+    `renewal` and `overshoot` exist at any load. The other measures need a load below 1. The wait has an atom
+    of 1 - ρ at 0, and `number_found` has the law of `number_in_system`.
     """
+
+    _quantities = NumberInSystem, NumberInQueue, NumberFound, WaitingTime, SojournTime
 
     def __new__(cls, arrival_rate: Any, service: Distribution) -> Self:
         return cls._build(real(arrival_rate, "arrival_rate"), as_law(service, "service"))
@@ -76,31 +79,6 @@ class MG1(Parametric):
         needs = list(self._decays("the decay rate"))
         undecided(needs)
         return self._result(DecayRate(self), *needs)
-
-    @property
-    def waiting_time(self) -> Distribution:
-        """A customer's wait in the queue, without service. It has an atom of 1 - ρ at 0."""
-        return WaitingTime(self)
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """A customer's time in the system: the wait and the service."""
-        return SojournTime(self)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The number waiting or in service at an arbitrary time."""
-        return NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The number waiting at an arbitrary time, without the one in service."""
-        return NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The number in the system as an arrival finds it. Its law is that of `number_in_system`."""
-        return NumberFound(self)
 
     def delay_probability(self) -> sp.Expr:
         """The probability that a customer must wait, which is ρ."""

@@ -10,25 +10,33 @@ import sympy as sp
 from symqueue.symbolic.core.conditions import Requirement, positive, stable
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import listed, reals, whole
-from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws import Mixture
 from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.laws.measures import Moment, Sf
 from symqueue.symbolic.models.mg1.model import plain_load
 from symqueue.symbolic.models.priority import totals
 from symqueue.symbolic.models.priority.one_class import PriorityClass
+from symqueue.symbolic.models.standard import StandardQueue
 from symqueue.symbolic.transforms import BusyPeriod
 from symqueue.symbolic.transforms.arguments import positive_mean
 from symqueue.symbolic.transforms.transform import Laplace
 
 
-class PriorityQueue(Parametric):
+class PriorityQueue(StandardQueue):
     """One server, and classes of Poisson arrivals. Class 1 goes first, and within a class the earliest arrival.
 
     With `preemptive=True`, an arrival interrupts the service of a lower class, which later resumes where it stopped.
     The measures here are of all customers together, and need a load below 1; `of_class` gives those of one class.
+    An interrupted customer counts as waiting.
     """
 
+    _quantities = (
+        totals.NumberInSystem,
+        totals.NumberInQueue,
+        totals.NumberFound,
+        totals.WaitingTime,
+        totals.SojournTime,
+    )
     _keywords = ("preemptive",)
 
     def __new__(cls, arrival_rates: Any, services: Any, preemptive: Any = False) -> Self:
@@ -65,34 +73,9 @@ class PriorityQueue(Parametric):
         return PriorityClass(self, sp.Integer(whole(k, "the class k", 1, len(self.services))))
 
     @property
-    def waiting_time(self) -> Distribution:
-        """The time in the queue of a customer of any class, interruptions included."""
-        return totals.WaitingTime(self)
-
-    @property
     def wait_until_first_service(self) -> Distribution:
         """The time until the service of a customer of any class first begins."""
         return totals.FirstWait(self) if self.preemptive else self.waiting_time
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """The time in the system of a customer of any class."""
-        return totals.SojournTime(self)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The number of all classes at an arbitrary time."""
-        return totals.NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The number of all classes at an arbitrary time, without the one in service."""
-        return totals.NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The number of all classes as an arrival finds it. Its law is that of `number_in_system`."""
-        return totals.NumberFound(self)
 
     def delay_probability(self) -> sp.Expr:
         """The probability that a customer of any class spends time in the queue."""

@@ -13,10 +13,16 @@ from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Moment, Sf
 from symqueue.symbolic.models.priority.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.priority.times import FirstWait, SojournTime, WaitingTime
+from symqueue.symbolic.models.standard import StandardQueue
 
 
-class PriorityClass(Parametric):
-    """The customers of one class, as `PriorityQueue.of_class` gives them. The numbers count this class alone."""
+class PriorityClass(StandardQueue):
+    """The customers of one class, as `PriorityQueue.of_class` gives them. The numbers count this class alone.
+
+    An interrupted customer counts as waiting, so `waiting_time` is the sojourn less the service.
+    """
+
+    _quantities = NumberInSystem, NumberInQueue, NumberFound, WaitingTime, SojournTime
 
     def __new__(cls, queue: Parametric, k: sp.Integer) -> Self:
         return cls._build(queue, k)
@@ -37,38 +43,9 @@ class PriorityClass(Parametric):
         return self._result(self.arrival_rate * Moment(self.service, 1))
 
     @property
-    def waiting_time(self) -> Distribution:
-        """All of a customer's time in the queue, interruptions included: the sojourn less the service."""
-        return WaitingTime(self)
-
-    @property
     def wait_until_first_service(self) -> Distribution:
         """The time until a customer's service first begins. Without preemption this is `waiting_time`."""
         return FirstWait(self) if self._queue.preemptive else self.waiting_time
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """A customer's time in the system."""
-        return SojournTime(self)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The number of this class at an arbitrary time."""
-        return NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The number of this class who are not being served at an arbitrary time, an interrupted one included."""
-        return NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The number of this class as one of its arrivals finds it. Its law is that of `number_in_system`."""
-        return NumberFound(self)
-
-    def delay_probability(self) -> sp.Expr:
-        """The probability that a customer spends time in the queue, on arrival or by an interruption."""
-        return self._result(Sf(self.waiting_time, 0))
 
     def loss_probability(self) -> sp.Expr:
         """The share of this class's arrivals that are never served, which is 0."""

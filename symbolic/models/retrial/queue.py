@@ -9,19 +9,18 @@ from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditions import Requirement, integer, nonnegative, positive, stable
 from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.exact import one_of, real, whole
-from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws import Exponential
-from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.models.ggs.model import MAX_SERVERS, GIGs
 from symqueue.symbolic.models.retrial.counts import NumberFound, NumberInQueue, NumberInSystem
 from symqueue.symbolic.models.retrial.light_traffic import MAX_ORDER, loss_coefficients
 from symqueue.symbolic.models.retrial.measures import ROOTS, Blocked, MeanRetrials, counted
 from symqueue.symbolic.models.retrial.times import SojournTime, WaitingTime
+from symqueue.symbolic.models.standard import StandardQueue
 
 _METHODS = ("exact", *ROOTS)
 
 
-class RetrialQueue(Parametric):
+class RetrialQueue(StandardQueue):
     """Exponential `servers`, no waiting room, and Poisson arrivals that retry if they find all of them busy.
 
     A blocked customer waits in an *orbit*, and retries after an exponential time with rate
@@ -36,6 +35,8 @@ class RetrialQueue(Parametric):
     >>> RetrialQueue(1, 1, 1, max_retrials=1).failure_probability(1)
     -2 + E
     """
+
+    _quantities = NumberInSystem, NumberInQueue, NumberFound, WaitingTime, SojournTime
 
     def __new__(
         cls, arrival_rate: Any, service_rate: Any, retrial_rate: Any, max_retrials: Any, servers: Any = 1
@@ -109,31 +110,6 @@ class RetrialQueue(Parametric):
     def _loss_system(self) -> GIGs:
         return GIGs(Exponential(self.arrival_rate), Exponential(self.service_rate), self.servers, capacity=self.servers)
 
-    @property
-    def number_in_system(self) -> Distribution:
-        """Those in orbit and in service, at an arbitrary time."""
-        return NumberInSystem(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """Those in orbit, at an arbitrary time."""
-        return NumberInQueue(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """Those in orbit and in service, as a new customer finds them."""
-        return NumberFound(self)
-
-    @property
-    def waiting_time(self) -> Distribution:
-        """A customer's time in orbit, whether it ends in service or in giving up."""
-        return WaitingTime(self)
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """A customer's time in orbit and in service, over all customers, the lost ones included."""
-        return SojournTime(self)
-
     def delay_probability(self) -> sp.Expr:
         """The fraction of customers who enter the orbit."""
         return self._result(sp.Piecewise((0, sp.Eq(self.max_retrials, 0)), (Blocked(self, 1), True)))
@@ -141,6 +117,14 @@ class RetrialQueue(Parametric):
     def loss_probability(self, method: str = "exact") -> sp.Expr:
         """The fraction of customers whose first attempt and K retrials all fail."""
         return self._result(self._blocked(self.max_retrials + 1, method))
+
+    def throughput(self) -> sp.Expr:
+        """The rate at which services end."""
+        return self._result(self.service_rate * self._busy_servers("exact"))
+
+    def utilization(self) -> sp.Expr:
+        """The share of the time that a server is busy."""
+        return self._result(self._busy_servers("exact") / self.servers)
 
     def busy_probability(self, method: str = "exact") -> sp.Expr:
         """The fraction of time that all servers are busy, and of first attempts that fail."""
@@ -187,10 +171,7 @@ class RetrialQueue(Parametric):
 
     def mean_sojourn_time(self, method: str = "exact") -> sp.Expr:
         """The mean time in orbit and in service, over all customers, the lost ones included."""
-        if self.servers == 1:
-            in_service = self._blocked(sp.S.One, method) / self.arrival_rate
-        else:
-            in_service = (1 - self._blocked(self.max_retrials + 1, method)) / self.service_rate
+        in_service = self._busy_servers(method) / self.arrival_rate
         return self._result(self._retrials(method) / self.retrial_rate + in_service)
 
     def loss_series(self, order: Any, method: str = "exact") -> sp.Expr:
@@ -233,6 +214,12 @@ class RetrialQueue(Parametric):
             * root ** (attempts - 1)
             / (self.service_rate + self.arrival_rate * root**self.max_retrials)
         )
+
+    def _busy_servers(self, method: str) -> sp.Expr:
+        """Their mean number."""
+        if self.servers == 1:
+            return self._blocked(sp.S.One, method)
+        return self.arrival_rate / self.service_rate * (1 - self._blocked(self.max_retrials + 1, method))
 
     def _retrials(self, method: str) -> sp.Expr:
         root = self._root(method)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 from sympy.core.symbol import uniquely_named_symbol
@@ -10,9 +10,9 @@ from sympy.core.symbol import uniquely_named_symbol
 from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditions import Requirement
 from symqueue.symbolic.core.errors import shown
-from symqueue.symbolic.core.parametric import Parametric
-from symqueue.symbolic.laws.distribution import Distribution, as_law
+from symqueue.symbolic.laws.distribution import Distribution, Quantity, as_law
 from symqueue.symbolic.laws.measures import Moment, Pgf
+from symqueue.symbolic.models.standard import CountedQueue
 from symqueue.symbolic.models.vacation.counts import (
     NoVacationFactor,
     NumberFound,
@@ -31,8 +31,10 @@ from symqueue.symbolic.transforms.transform_law import SMALL
 _PROBABILITIES_CHECKED = 8
 
 
-class Decomposable(Parametric):
+class Decomposable(CountedQueue):
     """A single-server queue that serves until it is empty, and then idles by some rule."""
+
+    _quantities: ClassVar[tuple[type[Quantity], ...]] = NumberInSystem, NumberInQueue, NumberFound
 
     _can_be_empty = False
     """Whether an empty system is known to have a positive probability."""
@@ -69,24 +71,6 @@ class Decomposable(Parametric):
     def no_vacation_factor(self) -> Distribution:
         """The number in queue if the server never idled with customers waiting: the first factor."""
         return NoVacationFactor(self)
-
-    @property
-    def number_in_queue(self) -> Distribution:
-        """The number waiting, without the one in service, at a random time and as an arriving batch finds it."""
-        return NumberInQueue(self)
-
-    @property
-    def number_in_system(self) -> Distribution:
-        """The number waiting or in service at a random time; in slotted time, during a random slot."""
-        return NumberInSystem(self)
-
-    @property
-    def number_found(self) -> Distribution:
-        """The number in the system as an arriving batch finds it, without its own members.
-
-        In slotted time, that includes a customer who is about to leave at the end of the slot.
-        """
-        return NumberFound(self)
 
     @property
     def number_left_in_queue(self) -> Distribution:

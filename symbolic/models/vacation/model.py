@@ -12,7 +12,8 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import one_of, real
 from symqueue.symbolic.laws import Deterministic, Geometric
 from symqueue.symbolic.laws.distribution import Distribution, as_law
-from symqueue.symbolic.laws.measures import Moment, Sf
+from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.models.standard import StandardQueue
 from symqueue.symbolic.models.vacation.counts import IdleFactor
 from symqueue.symbolic.models.vacation.decomposition import Decomposable
 from symqueue.symbolic.models.vacation.idle import IdleArrivals, IdlePeriod, ResidualIdlePeriod, VacationsTaken
@@ -31,10 +32,11 @@ from symqueue.symbolic.transforms.time import Time
 from symqueue.symbolic.transforms.transform import Generating, released, tail_series
 
 
-class LimitedVacations(Decomposable):
+class LimitedVacations(Decomposable, StandardQueue):
     """The model, written once for both kinds of time."""
 
     _axis: ClassVar[type[ContinuousTime | SlottedTime]]
+    _quantities = *Decomposable._quantities, WaitingTime, SojournTime
     _keywords = ("vacation", "max_vacations", "batch", "discipline")
     _can_be_empty = True
 
@@ -129,20 +131,6 @@ class LimitedVacations(Decomposable):
         return BatchWaitingTime(self)
 
     @property
-    def waiting_time(self) -> Distribution:
-        """The wait of an arbitrary customer, without service."""
-        return WaitingTime(self)
-
-    @property
-    def sojourn_time(self) -> Distribution:
-        """The wait and the service of an arbitrary customer."""
-        return SojournTime(self)
-
-    def delay_probability(self) -> sp.Expr:
-        """The probability that an arbitrary customer waits, be it only for the others of the same batch."""
-        return self._result(Sf(self.waiting_time, 0))
-
-    @property
     def busy_period(self) -> Distribution:
         """The time from the end of an idle period until the system is empty."""
         return WholeBusyPeriod(self)
@@ -199,6 +187,9 @@ class VacationQueue(LimitedVacations):
 
     Whenever the system empties, the server takes vacations until it returns to find a customer, but no more than
     `max_vacations` of them; then it waits for the next arrival. Without `vacation`, this is the plain M^X/G/1 queue.
+
+    The times are those of an arbitrary customer, who may wait for others of its batch. `number_found` is as a batch
+    finds it, without its own members.
     """
 
     _axis = ContinuousTime
@@ -223,7 +214,8 @@ class VacationQueue(LimitedVacations):
 class DiscreteVacationQueue(LimitedVacations):
     """The Geo^X/G/1 queue with vacations: `VacationQueue` in slots, with arrivals just before the end of a slot.
 
-    A batch that finds the server dormant is served from the next slot on, and has waited 0 slots.
+    A batch that finds the server dormant is served from the next slot on, and has waited 0 slots. The numbers
+    are those during a slot, so a batch finds a customer who is about to leave.
     """
 
     _axis = SlottedTime

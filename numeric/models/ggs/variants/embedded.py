@@ -23,7 +23,7 @@ from symqueue.symbolic.core.errors import PrecisionError, shown
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Lst
 from symqueue.symbolic.models.ggs import GIGs
-from symqueue.symbolic.models.ggs.embedded import between_arrivals, flows, occupancy
+from symqueue.symbolic.models.ggs.embedded import between_arrivals, departure_rates, flows, occupancy
 from symqueue.symbolic.models.ggs.model import room_of, traffic_of
 from symqueue.symbolic.models.ggs.variants import Variant
 from symqueue.symbolic.models.ggs.waiting_time import OneServerWait
@@ -89,17 +89,15 @@ def _at_a_removable_pole(wait: OneServerWait, theta: Number, order: fmpq) -> Any
     return factorial(n) * Taylor(n + rates.count(theta) + 1 + SPARE_TERMS, theta).of(unfolded(Laplace, wait))[n]
 
 
-def departure_rates(queue: GIGs, top: int) -> list[Real]:
-    """With 1, ..., top customers, and exponential service."""
+def _departures(queue: GIGs, top: int) -> list[Real]:
     service, patience = real_of(1 / traffic_of(queue).mean_service), real_of(room_of(queue).patience_rate)
-    servers = int(queue.servers)
-    return [min(n, servers) * service + max(n - servers, 0) * patience for n in range(1, top + 1)]
+    return departure_rates(top, int(queue.servers), service, patience)
 
 
 def at_any_time(queue: GIGs, found: Masses) -> Masses:
     """With exponential service, departures from n + 1 balance the arrivals that find n."""
     top = len(found.weights) if queue.capacity is sp.oo else int(queue.capacity)
-    busy = between_arrivals(found.weights, departure_rates(queue, top), real_of(traffic_of(queue).mean_gap))
+    busy = between_arrivals(found.weights, _departures(queue, top), real_of(traffic_of(queue).mean_gap))
     return Masses([found.total - Masses(busy, found.ratio).total, *busy], found.ratio)
 
 
@@ -107,7 +105,7 @@ def at_any_time(queue: GIGs, found: Masses) -> Masses:
 def _found_by_general_arrivals(queue: GIGs) -> Masses:
     capacity, servers = int(queue.capacity), int(queue.servers)
     steady = capacity - servers + 1 if room_of(queue).patience_rate == 0 else 1
-    rates = departure_rates(queue, _states(queue, capacity - steady))[::-1]
+    rates = _departures(queue, _states(queue, capacity - steady))[::-1]
     return Masses(_flows(queue.interarrival, rates, servers / traffic_of(queue).mean_service, steady)[::-1])
 
 
