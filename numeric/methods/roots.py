@@ -9,12 +9,19 @@ from symqueue.numeric.evaluator.balls import Real, Undecided, as_ball
 from symqueue.numeric.evaluator.precision import goal_bits
 from symqueue.symbolic.core.errors import PrecisionError
 
+ODD_FACTOR = fmpq(1009, 1013)
+"""Keeps a point off the roots, poles and removable singularities that lie at round numbers."""
+
 _MOST_OCTAVES = 2**14
 
 
 class Sample(NamedTuple):
     x: fmpq
     value: arb
+
+
+def odd_point_near(size: Real) -> fmpq:
+    return (arb(size) * ODD_FACTOR).mid().fmpq()
 
 
 def positive_crossing(function: Callable[[fmpq], Real], start: fmpq) -> arb:

@@ -10,6 +10,7 @@ from symqueue.numeric.evaluator.balls import Real, sign, widened
 from symqueue.numeric.evaluator.precision import estimated, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import Unbounded
+from symqueue.numeric.methods.roots import ODD_FACTOR
 from symqueue.numeric.transforms import kinks, termwise
 from symqueue.numeric.transforms.convergence import centres
 from symqueue.numeric.transforms.delayed import Lattice, TooMuchWork
@@ -125,8 +126,7 @@ class Curve:
             earlier, frequency = value, 2 * frequency + int(float(line.start + line.lead))
 
     def _edge(self, horizon: fmpq) -> fmpq:
-        # An odd fraction keeps the edge off removable singularities, which lie at round numbers.
-        step = fmpq(1009, 1013) / horizon
+        step = ODD_FACTOR / horizon
         return step if abs(self.rate + step) < step / 2 else self.rate + step
 
 

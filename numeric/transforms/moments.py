@@ -1,10 +1,12 @@
 """High moments in ball arithmetic: the series that `symbolic.calculus.series` writes out for the low ones."""
 
+from collections.abc import Callable
 from math import factorial
 
 import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpz
 
+from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.walk import Step
@@ -15,7 +17,7 @@ from symqueue.numeric.transforms.unfolding import unfolded
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.transforms import BusyPeriod
-from symqueue.symbolic.transforms.arrivals import load_of
+from symqueue.symbolic.transforms.arrivals import offered_load
 from symqueue.symbolic.transforms.series import series_of, vanishes
 from symqueue.symbolic.transforms.transform import Generating, Kind, Transform
 from symqueue.symbolic.transforms.transform_law import SMALL, Recipe, TransformLaw
@@ -25,7 +27,12 @@ def moment(law: TransformLaw, n: int) -> arb:
     series = _about_origin(Recipe(law).kind, law, n + 1)
     if Recipe(law).kind is not Generating:
         return series[n] * (-1) ** n * factorial(n)
-    return sum(series[k] * ((-1) ** k * factorial(k) * fmpz.stirling_s2(n, k)) for k in range(n + 1))
+    return from_binomial_moments(n, lambda k: series[k] * (-1) ** k)
+
+
+def from_binomial_moments(n: int, of_order: Callable[[int], Real]) -> Real:
+    """E[X^n] from E[C(X, k)] for k = 1, ..., n."""
+    return sum(fmpz.stirling_s2(n, k) * factorial(k) * of_order(k) for k in range(1, n + 1)) if n else arb(1)
 
 
 @per_precision
@@ -48,7 +55,7 @@ def _about_origin(kind: Kind, law: Distribution, length: int) -> Laurent:
 
 def _busy_period(law: BusyPeriod, equation: sp.Expr, length: int) -> Laurent:
     """Each coefficient stands on both sides of the equation, on the right with the factor ρ."""
-    itself, idle = Recipe(law).kind(law, Recipe(law).kind.gap(SMALL)), 1 - real_of(load_of(*law.args))
+    itself, idle = Recipe(law).kind(law, Recipe(law).kind.gap(SMALL)), 1 - real_of(offered_load(*law.args))
     coefficients = [arb(1)]
     for n in range(1, length):
         algebra = _AboutOrigin(n + 1, supply=length)

@@ -12,6 +12,7 @@ from symqueue.numeric.evaluator.balls import Number, Real, accuracy, as_ball, wi
 from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.evaluator.program import measure, real_of
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
+from symqueue.numeric.methods.roots import ODD_FACTOR
 from symqueue.numeric.transforms.algebra import Algebra, Enclosures, Known
 from symqueue.numeric.transforms.delayed import Budget, Lattice, WithDelays
 from symqueue.numeric.transforms.densities import density_of
@@ -24,7 +25,7 @@ from symqueue.numeric.transforms.unfolding import Unfolded, with_delays
 from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.piecewise import POINT
 from symqueue.symbolic.laws.structure import Structure
-from symqueue.symbolic.transforms.arrivals import load_of
+from symqueue.symbolic.transforms.arrivals import offered_load
 
 _MOST_ROOT_STEPS = 400
 _MOST_WORK = 400_000
@@ -163,7 +164,7 @@ class Numbers(Algebra):
         return widened(guess + step, step / (1 - real_of(_load(root.law))))
 
 
-_load = lru_cache(maxsize=64)(lambda law: load_of(*law.args))
+_load = lru_cache(maxsize=64)(lambda law: offered_load(*law.args))
 
 
 class Bounds(Enclosures):
@@ -221,7 +222,7 @@ def _edge_left_of(node: Shifted, real_part: arb) -> fmpq:
     room = ((real_part - rate) / 2).min(1 / arb(horizon_for(real_of(node.args[1])))).lower()
     if not room > 0:
         raise NoExpansion("the transform of an excess is computed only where the law's converges")
-    return rate + power_of_two_below(room.fmpq()) * fmpq(1009, 1013)
+    return rate + power_of_two_below(room.fmpq()) * ODD_FACTOR
 
 
 @per_precision

@@ -17,7 +17,7 @@ from symqueue.numeric.transforms.unfolding import Unfolded
 MOST_TERMS = 100_000
 _MOST_BITS = 400_000_000  # of one series
 _PILOT = 64
-_SPARE_TERMS = 4  # a formula may divide by a power of z
+SPARE_TERMS = 4  # a formula may divide by a power of z
 _MOST_EXACT_TERMS = 2048
 _LARGEST_EXACT_POWER = 1000  # the digits of each coefficient grow with it
 
@@ -29,9 +29,9 @@ def probability(pgf: sp.Expr, reading: str, x: Real) -> Real:
         return fmpq(0)
     if n > MOST_TERMS:
         raise TooMuchWork
-    length = _rounded_up(n + _SPARE_TERMS)
+    length = _rounded_up(n + SPARE_TERMS)
     # Exact values tell a probability of 0 from a tiny one, and decide a quantile at a tie.
-    if n < _PILOT - _SPARE_TERMS and (exact := _exact_series(pgf, reading, length)) is not None:
+    if n < _PILOT - SPARE_TERMS and (exact := _exact_series(pgf, reading, length)) is not None:
         return exact[n]
     with working(ctx.prec + _bits_lost(pgf, reading, length)):
         if ctx.prec * length > _MOST_BITS:

@@ -4,11 +4,10 @@ from typing import Any, Self
 
 import sympy as sp
 from sympy.core.symbol import Str
-from sympy.functions.combinatorial.numbers import stirling
 
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.laws.measures import Cdf, FactorialMoment
+from symqueue.symbolic.laws.measures import Cdf, FactorialMoment, from_factorial_moments
 
 
 class _Named(Distribution):
@@ -45,4 +44,4 @@ class GeneralDiscrete(_Named):
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         if not n.is_Integer or n == 1:
             return None
-        return sp.Add(*(stirling(n, k) * FactorialMoment(self, k) for k in range(1, n + 1)))
+        return from_factorial_moments(n, lambda k: FactorialMoment(self, k))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import sympy as sp
-from flint import fmpz
 
 from symqueue.symbolic.core.conditions import Requirement, nonnegative
 from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.measures import from_factorial_moments
 
 # Past this, an exact power or factorial is longer than anyone wants to read, and a solver takes over.
 _MOST_WRITTEN_OUT = 1000
@@ -34,8 +34,7 @@ class Geometric(Distribution):
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         if not n.is_Integer:
             return None
-        terms = (_stirling(n, k) * sp.factorial(k) * (1 - self.p) ** (k - 1) / self.p**k for k in range(1, n + 1))
-        return sp.factor(sp.Add(*terms))
+        return sp.factor(from_factorial_moments(n, lambda k: sp.factorial(k) * (1 - self.p) ** (k - 1) / self.p**k))
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
         return None if _is_far(x) else (1 - self.p) ** sp.floor(x)
@@ -67,7 +66,7 @@ class Poisson(Distribution):
         yield nonnegative(self.args[0], "mean")
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
-        return sp.Add(*(_stirling(n, k) * self.args[0] ** k for k in range(1, n + 1))) if n.is_Integer else None
+        return from_factorial_moments(n, lambda k: self.args[0] ** k) if n.is_Integer else None
 
     def _sf(self, x: sp.Expr) -> sp.Expr | None:
         return 1 - sp.exp(-self.args[0]) if x == 0 or self.args[0] == 0 else None
@@ -83,11 +82,6 @@ class Poisson(Distribution):
 
     def _support(self) -> tuple[sp.Expr, sp.Expr]:
         return sp.S.Zero, sp.Piecewise((0, sp.Eq(self.args[0], 0)), (sp.oo, True))
-
-
-def _stirling(n: sp.Integer, k: int) -> sp.Integer:
-    """Of the second kind. SymPy's takes seconds at the orders that moments may have."""
-    return sp.Integer(int(fmpz.stirling_s2(int(n), k)))
 
 
 def _is_far(x: sp.Expr) -> bool:

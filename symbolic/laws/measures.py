@@ -1,8 +1,10 @@
 """The measures that every law has. Each asks the law's hook for a closed form, and stays a node without one."""
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
+from flint import fmpz
 from sympy.functions.combinatorial.numbers import stirling
 
 from symqueue.symbolic.core.measure import Differentiable, Measure, derivative_at
@@ -31,6 +33,11 @@ class Moment(Measure):
     def _latex_body(self, printer: Any) -> str:
         law, order = map(printer._print, self.args)
         return rf"\mathrm{{E}}\left[{law if order == '1' else f'{{{law}}}^{{{order}}}'}\right]"
+
+
+def from_factorial_moments(n: sp.Expr | int, of_order: Callable[[int], sp.Expr]) -> sp.Expr:
+    """E[X^n], for a whole n >= 1. SymPy's own Stirling numbers take seconds at the orders that moments may have."""
+    return sp.Add(*(int(fmpz.stirling_s2(int(n), k)) * of_order(k) for k in range(1, int(n) + 1)))
 
 
 class FactorialMoment(Measure):

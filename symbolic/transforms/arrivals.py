@@ -17,7 +17,7 @@ from symqueue.symbolic.transforms.transform import Generating, Kind
 from symqueue.symbolic.transforms.transform_law import SMALL, TransformLaw
 
 
-def load_of(time: Time, service: Distribution, batch: sp.Basic) -> sp.Expr:
+def offered_load(time: Time, service: Distribution, batch: sp.Basic) -> sp.Expr:
     return time.rate * Moment(law_of(batch), 1) * Moment(service, 1)
 
 
@@ -25,7 +25,7 @@ def stable_queue(time: Time, service: Distribution, batch: sp.Basic, name: str) 
     yield from whole_valued(batch, "batch", lowest=1)
     yield from time._duration(service, "service", lowest=1)
     yield from positive_mean(service, "service")
-    yield stable(load_of(time, service, batch), name)
+    yield stable(offered_load(time, service, batch), name)
 
 
 class ArrivalsDuring(TransformLaw):
@@ -95,7 +95,7 @@ class BusyPeriod(TransformLaw):
             # Each coefficient stands on both sides, on the right with the factor ρ.
             earlier = sp.Add(*(term * SMALL**k for k in range(n) for term in series.terms(k)))
             rest = series_of(self._equation(self._kind.gap(SMALL), earlier), SMALL).terms(n)
-            return sp.Add(*(term / (1 - load_of(*self.args)) for term in rest))
+            return sp.Add(*(term / (1 - offered_load(*self.args)) for term in rest))
 
         series = Series(lambda n: coefficient(n) if n else sp.S.One)
         return series

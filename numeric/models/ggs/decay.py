@@ -7,7 +7,7 @@ from symqueue.numeric.evaluator.balls import Real, Undecided, as_real, sign
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
-from symqueue.numeric.methods.roots import positive_crossing
+from symqueue.numeric.methods.roots import odd_point_near, positive_crossing
 from symqueue.numeric.models.ggs.exponential_service import gap_transform, guess_of_decay_rate
 from symqueue.numeric.models.ggs.light_tails import converges, has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
@@ -40,7 +40,7 @@ def decay_rate(queue: GIGs) -> arb:
             return fmpq(1)
         return (gap_transform(queue, rate) * as_real(law_value(Lst, service, -arb(rate) / servers))).log()
 
-    pace = (1 / arb(real_of(traffic_of(queue).mean_service)) * fmpq(1009, 1013)).mid().fmpq()
+    pace = odd_point_near(1 / real_of(traffic_of(queue).mean_service))
     rate = positive_crossing(excess, min(guess_of_decay_rate(queue), servers * pace))
     if converges(service, rate.upper().fmpq() / servers) or Structure(service).phases(refuse_too_many=False):
         return rate

@@ -10,7 +10,7 @@ from symqueue.numeric.evaluator.balls import Real, as_real
 from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
-from symqueue.numeric.methods.roots import positive_crossing
+from symqueue.numeric.methods.roots import odd_point_near, positive_crossing
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.models.ggs.variants.embedded import at_any_time
@@ -19,7 +19,7 @@ from symqueue.symbolic.laws.measures import Lst
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability
 from symqueue.symbolic.models.ggs.model import traffic_of
-from symqueue.symbolic.models.ggs.routes import Route, is_constant
+from symqueue.symbolic.models.ggs.routes import Route, is_deterministic
 
 MAX_SERVERS_COUNTED = 5000
 
@@ -30,18 +30,15 @@ def gap_transform(queue: GIGs, theta: Real, order: int = 0) -> arb:
 
 
 def guess_of_decay_rate(queue: GIGs) -> fmpq:
-    """About the rate of M/M/s. The odd factor keeps a search off roots and poles at round numbers."""
-    return (
-        (arb(real_of(1 / traffic_of(queue).mean_gap)) * real_of(1 / traffic_of(queue).load - 1) * fmpq(1009, 1013))
-        .mid()
-        .fmpq()
-    )
+    """About the rate of M/M/s."""
+    traffic = traffic_of(queue)
+    return odd_point_near(real_of(1 / traffic.mean_gap) * real_of(1 / traffic.load - 1))
 
 
 @solves_on(DecayRate, Route.GIMS)
 @per_precision
 def _decay_rate(queue: GIGs) -> arb:
-    if is_constant(queue.interarrival):
+    if is_deterministic(queue.interarrival):
         pace = arb(real_of(1 / traffic_of(queue).load))
         return (pace + (-pace * (-pace).exp()).lambertw()) / real_of(traffic_of(queue).mean_gap)
     capacity = real_of(queue.servers / traffic_of(queue).mean_service)

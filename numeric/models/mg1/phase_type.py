@@ -17,7 +17,7 @@ from symqueue.numeric.laws.phase_type import (
 )
 from symqueue.numeric.methods.chains import Chain
 from symqueue.numeric.methods.projections import Projection
-from symqueue.numeric.methods.roots import positive_crossing
+from symqueue.numeric.methods.roots import odd_point_near, positive_crossing
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.models.mg1 import MG1
 from symqueue.symbolic.models.mg1.model import load_of
@@ -71,7 +71,7 @@ def _decay_rate(queue: MG1) -> Any:
         return fmpq(1) if any(time < 0 for time in times) else direction * (1 - 1 / (ladder.rate * sum(times)))
 
     # An odd start keeps the search off the poles, which lie at round numbers.
-    return direction * positive_crossing(excess, (fmpq(1009, 1013) * arb(ladder.rate)).mid().fmpq())
+    return direction * positive_crossing(excess, odd_point_near(ladder.rate))
 
 
 @per_precision

@@ -12,7 +12,7 @@ from symqueue.numeric.evaluator.precision import GUARD_BITS, goal_bits, per_prec
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.fallbacks import law_value
-from symqueue.numeric.methods.roots import crossing, positive_crossing
+from symqueue.numeric.methods.roots import crossing, odd_point_near, positive_crossing
 from symqueue.numeric.transforms.excess import abscissa_of
 from symqueue.numeric.transforms.inversion import Curve
 from symqueue.numeric.transforms.nodes import VARIABLE
@@ -58,7 +58,7 @@ def _ladder(queue: MG1, s: fmpq, killing: Real = 0) -> arb:
 
 
 def _start(queue: MG1) -> fmpq:
-    return (arb(real_of(queue.arrival_rate)) * fmpq(1009, 1013)).mid().fmpq()
+    return odd_point_near(real_of(queue.arrival_rate))
 
 
 def _growth(queue: MG1, killing: Real = 0) -> arb:

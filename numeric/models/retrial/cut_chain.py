@@ -25,7 +25,7 @@ from symqueue.symbolic.core.errors import shown
 from symqueue.symbolic.models.chain.states import MAX_STATES, TooLarge, among
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.retrial import RetrialQueue
-from symqueue.symbolic.models.retrial.moves import chain_of, orbits_of
+from symqueue.symbolic.models.retrial.moves import orbits_of, retrial_chain
 
 
 class CutChain:
@@ -33,7 +33,7 @@ class CutChain:
 
     def __init__(self, queue: RetrialQueue, most: int) -> None:
         self.queue, self.most = queue, most
-        stepper, states = Stepper(chain_of(queue)), _states(queue, most)
+        stepper, states = Stepper(retrial_chain(queue)), _states(queue, most)
         space = among(stepper, states, stepper.start)
         self.network = network_of(space)
         self.is_full, self._counts = space.states[0] == int(queue.servers), space.states[1:]

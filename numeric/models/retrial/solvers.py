@@ -20,7 +20,7 @@ from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Pgf, Pmf, Sf
 from symqueue.symbolic.models.retrial import RetrialQueue
 from symqueue.symbolic.models.retrial.counts import Count, NumberInQueue
 from symqueue.symbolic.models.retrial.measures import Blocked, FailureRoot, MeanRetrials, RtaRoot, SungChaeRoot
-from symqueue.symbolic.models.retrial.moves import chain_of
+from symqueue.symbolic.models.retrial.moves import retrial_chain
 from symqueue.symbolic.models.retrial.times import Time
 
 
@@ -73,7 +73,7 @@ def _mean_retrials(queue: RetrialQueue) -> Number:
 
 def _of_the_chain(node: type[Measure], law: Count, *arguments: Number) -> Number:
     """A number of customers is a function of the state of the queue's `MarkovChain`."""
-    chain = chain_of(law.model)
+    chain = retrial_chain(law.model)
     busy, *orbits = chain.bounds
     return measure(node, chain.stationary(sum(orbits) + (0 if isinstance(law, NumberInQueue) else busy)), *arguments)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from sympy.functions.combinatorial.numbers import stirling
 from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.algebra import tidy
@@ -12,7 +11,7 @@ from symqueue.symbolic.core.conditioned import all_conditions, carry, without_co
 from symqueue.symbolic.core.growth import power
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.laws.measures import Cdf, Moment, Pgf, Pmf, Sf
+from symqueue.symbolic.laws.measures import Cdf, Moment, Pgf, Pmf, Sf, from_factorial_moments
 
 _MOST_OPERATIONS_TIDIED = 400
 _HIGHEST_POWER_TIDIED = 12
@@ -74,11 +73,10 @@ class GeometricTail(CountFormulas):
         return self.positive * power(self.ratio, n)
 
     def moment(self, order: int) -> sp.Expr:
-        terms = (
-            stirling(order, k) * sp.factorial(k) * self.ratio ** (k - 1) / (1 - self.ratio) ** k
-            for k in range(1, order + 1)
-        )
-        return self.positive * sp.Add(*terms)
+        return self.positive * from_factorial_moments(order, self._factorial_moment_if_positive)
+
+    def _factorial_moment_if_positive(self, k: int) -> sp.Expr:
+        return sp.factorial(k) * self.ratio ** (k - 1) / (1 - self.ratio) ** k
 
     def pgf(self, z: sp.Expr) -> sp.Expr:
         return 1 - self.positive * (1 - z) / (1 - self.ratio * z)
@@ -129,7 +127,7 @@ class BinomialMoments(CountFormulas):
     of_order: Callable[[int], sp.Expr]
 
     def moment(self, order: int) -> sp.Expr:
-        return sp.Add(*(stirling(order, r) * sp.factorial(r) * self.of_order(r) for r in range(1, order + 1)))
+        return from_factorial_moments(order, lambda r: sp.factorial(r) * self.of_order(r))
 
 
 def by_cases(*cases: tuple[Boolean, Callable[[], sp.Expr]]) -> sp.Expr:

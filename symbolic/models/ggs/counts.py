@@ -24,7 +24,7 @@ from symqueue.symbolic.models.ggs.count_formulas import (
     neat,
 )
 from symqueue.symbolic.models.ggs.measures import DecayRate, DelayProbability
-from symqueue.symbolic.models.ggs.routes import Route, is_constant
+from symqueue.symbolic.models.ggs.routes import Route, has_infinite_moment, is_deterministic
 from symqueue.symbolic.models.ggs.variants import Variant
 
 _EMBEDDED = Variant.ONE_SERVER, Variant.EXPONENTIAL_SERVICE
@@ -45,7 +45,9 @@ class Count(Quantity):
         return self.model._most_customers
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
-        return self._formulas.moment(int(n)) if n.is_Integer else None
+        if not n.is_Integer:
+            return None
+        return sp.oo if has_infinite_moment(self.model, n) else self._formulas.moment(int(n))
 
     def _pmf(self, n: sp.Expr) -> sp.Expr | None:
         return self._formulas.pmf(n)
@@ -101,7 +103,7 @@ class NumberInSystem(Count):
             return Listed([1 - offered, offered])
         if queue._route is Route.GG1 and queue.servers == 1:
             return OneTail(0, offered)
-        return embedded.written_out(queue, at_arrivals=False) if queue._route in _EMBEDDED else CountFormulas()
+        return embedded.small_formulas(queue, at_arrivals=False) if queue._route in _EMBEDDED else CountFormulas()
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         queue = self.model
@@ -183,7 +185,7 @@ class NumberFound(Count):
             return SameAs(Deterministic(0))
         if queue._route is Route.GG1:
             return OneTail(queue.servers - 1, DelayProbability(queue))
-        return embedded.written_out(queue, at_arrivals=True) if queue._route in _EMBEDDED else CountFormulas()
+        return embedded.small_formulas(queue, at_arrivals=True) if queue._route in _EMBEDDED else CountFormulas()
 
     @property
     def _greatest(self) -> sp.Expr:
@@ -208,7 +210,7 @@ def _found_among_endless(queue: Any, order: int) -> sp.Expr:
 
 def _is_clockwork(queue: Any) -> bool:
     """Whether this is D/D/s or D/D/∞, with rational times."""
-    is_regular = queue._serves_all and is_constant(queue.interarrival) and is_constant(queue.service)
+    is_regular = queue._serves_all and is_deterministic(queue.interarrival) and is_deterministic(queue.service)
     return is_regular and not queue._needs and (queue._mean_service / queue._mean_gap).is_Rational
 
 

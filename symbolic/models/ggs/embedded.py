@@ -43,7 +43,7 @@ def occupancy(found: Sequence[Value], rates: Sequence[Value], mean_service: Valu
 
 def departure_rates(top: int, servers: int, service: Value, patience: Value) -> list[Value]:
     """With 1, ..., top customers, from the rates of an exponential service and patience."""
-    return [min(n, servers) * service + max(n - servers, 0) * patience for n in range(1, top + 1)]
+    return [service * min(n, servers) + patience * max(n - servers, 0) for n in range(1, top + 1)]
 
 
 def between_arrivals(found: Sequence[Value], departures: Sequence[Value], mean_gap: Value) -> list[Value]:
@@ -51,7 +51,7 @@ def between_arrivals(found: Sequence[Value], departures: Sequence[Value], mean_g
     return [weight / (mean_gap * rate) for weight, rate in zip(found, departures, strict=False)]
 
 
-def written_out(queue: Any, *, at_arrivals: bool) -> CountFormulas:
+def small_formulas(queue: Any, *, at_arrivals: bool) -> CountFormulas:
     """For a small queue with symbols."""
     top = queue._most_customers
     if queue._is_numeric or not (top.is_Integer and queue.servers.is_Integer and top <= _MOST_CUSTOMERS_WRITTEN_OUT):

@@ -13,7 +13,7 @@ from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws import Deterministic, Erlang, Exponential
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.models.ggs.model import GIGs
-from symqueue.symbolic.models.ggs.routes import is_constant
+from symqueue.symbolic.models.ggs.routes import is_deterministic
 from symqueue.symbolic.models.ggs.variants import is_memoryless
 
 _SIZES = ("servers", "capacity", "population")
@@ -179,7 +179,7 @@ def _has_stages(law: Distribution, stages: sp.Expr) -> bool:
 
 
 def _fits(code: str, law: Distribution) -> bool:
-    return (code == "M" and is_memoryless(law)) or (code == "D" and is_constant(law))
+    return (code == "M" and is_memoryless(law)) or (code == "D" and is_deterministic(law))
 
 
 def _refuse_code(code: str) -> NoReturn:

@@ -9,7 +9,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Lst, Moment, Pmf, Sf
 from symqueue.symbolic.models.ggs.count_formulas import neat
-from symqueue.symbolic.models.ggs.routes import Route, is_constant, may_lack_decay_rate
+from symqueue.symbolic.models.ggs.routes import Route, is_deterministic, may_lack_decay_rate
 
 _MOST_SERVERS_WRITTEN_OUT = 50
 _MOST_EXACT_BITS = 20_000
@@ -119,7 +119,7 @@ class DecayRate(Measure):
                 raise InputError(f"nobody waits in {shown(queue, 160)}, so there is no decay rate")
             case Route.MMS:
                 return capacity - 1 / queue._mean_gap
-            case Route.GIMS if is_constant(queue.interarrival):
+            case Route.GIMS if is_deterministic(queue.interarrival):
                 # With numbers, SymPy would evaluate W for every sign that it asks about, and badly near ρ = 1.
                 return _for_constant_gaps(queue) if load.free_symbols else None
             case Route.GIMS:
@@ -128,7 +128,9 @@ class DecayRate(Measure):
 
     def _in_other_measures(self) -> sp.Expr | None:
         queue = self.subject
-        return _for_constant_gaps(queue) if queue._route is Route.GIMS and is_constant(queue.interarrival) else None
+        return (
+            _for_constant_gaps(queue) if queue._route is Route.GIMS and is_deterministic(queue.interarrival) else None
+        )
 
     def _latex_body(self, printer: Any) -> str:
         return rf"\delta_{{{printer._print(self.subject)}}}"

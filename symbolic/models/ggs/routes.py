@@ -52,7 +52,7 @@ def route_of(queue: Any) -> Route:
     return _by_random_walk(queue, *phases) if route is Route.NONE else route
 
 
-def is_constant(law: Distribution) -> bool:
+def is_deterministic(law: Distribution) -> bool:
     return len(law._atoms() or ()) == 1
 
 
@@ -73,16 +73,16 @@ def has_discrete_wait(queue: Any) -> bool:
 
 
 def has_infinite_moment(queue: Any, order: sp.Expr) -> bool:
-    """With one server, the wait has one finite moment fewer than the service."""
+    """With one server, the wait and the counts have one finite moment fewer than the service."""
     return queue._route in (Route.PHG1, Route.GG1) and Moment(queue.service, order + 1) is sp.oo
 
 
 def _by_random_walk(queue: Any, arrival: Phases | None, service: Phases | None) -> Route:
     """With constant service, each server takes every s-th arrival, and so is a single server of its own."""
-    if queue.servers != 1 and not is_constant(queue.service):
+    if queue.servers != 1 and not is_deterministic(queue.service):
         has_chain = service is not None and queue.interarrival._atoms() is not None
         return Route.DPHS if has_chain else Route.NONE
-    if is_constant(queue.service) and isinstance(queue.interarrival, Erlang | Gamma):
+    if is_deterministic(queue.service) and isinstance(queue.interarrival, Erlang | Gamma):
         stages = stages_of(queue)
         if stages.is_Integer and stages <= _MOST_STAGES:
             return Route.EDS
@@ -97,12 +97,12 @@ def _by_memory(queue: Any, poisson_arrivals: bool, exponential_service: bool) ->
         return Route.MG1
     if exponential_service:
         return Route.MMS if poisson_arrivals else Route.GIMS
-    return Route.MDS if poisson_arrivals and is_constant(queue.service) else Route.NONE
+    return Route.MDS if poisson_arrivals and is_deterministic(queue.service) else Route.NONE
 
 
 def _nobody_waits(queue: Any) -> bool:
     """Whether every service ends before the s-th next arrival."""
-    if is_constant(queue.interarrival) and is_constant(queue.service):
+    if is_deterministic(queue.interarrival) and is_deterministic(queue.service):
         return not queue._needs  # a bare 0 could not carry the condition that the load is below 1
     gaps, services = queue.interarrival._support(), queue.service._support()
     return bool(gaps and services) and (services[1] <= queue.servers * gaps[0]) is sp.true

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symqueue.symbolic.laws.distribution import Distribution
-from symqueue.symbolic.models.ggs.routes import is_constant
+from symqueue.symbolic.models.ggs.routes import is_deterministic
 
 
 class Variant(Enum):
@@ -40,7 +40,7 @@ def variant_of(queue: Any) -> Variant:
     if queue._patience_rate is None:
         if is_finite or not is_poisson:
             return Variant.NONE
-        if queue.servers == 1 and is_constant(queue.patience):
+        if queue.servers == 1 and is_deterministic(queue.patience):
             return Variant.FIXED_PATIENCE
         return Variant.ANY_PATIENCE if is_exponential else Variant.NONE
     if is_exponential and (is_poisson or not is_open):

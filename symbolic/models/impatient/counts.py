@@ -5,11 +5,10 @@ is then that of the arrivals during one wait. The server is busy whenever anyone
 """
 
 import sympy as sp
-from sympy.functions.combinatorial.numbers import stirling
 
 from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.laws import Poisson
-from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Sf
+from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Sf, from_factorial_moments
 from symqueue.symbolic.models.impatient.integrals import Admitted
 from symqueue.symbolic.models.impatient.times import StandardMeasure
 
@@ -47,7 +46,7 @@ class NumberInQueue(_Count):
         if not n.is_Integer:
             return None
         rate, wait = self.model.arrival_rate, self.model.waiting_time
-        return sp.Add(*(stirling(n, j) * rate**j * Moment(wait, j) for j in range(1, n + 1)))
+        return from_factorial_moments(n, lambda j: rate**j * Moment(wait, j))
 
     def _pgf(self, z: sp.Expr) -> sp.Expr:
         return Lst(self.model.waiting_time, self.model.arrival_rate * (1 - z))

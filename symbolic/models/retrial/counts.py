@@ -7,10 +7,10 @@ Queues"), and the number in orbit differs from it by the factor 1 + ρ - ρz in 
 from typing import Any
 
 import sympy as sp
-from sympy.functions.combinatorial.numbers import stirling
 
 from symqueue.symbolic.core.growth import built_or_held
 from symqueue.symbolic.laws.distribution import Quantity
+from symqueue.symbolic.laws.measures import from_factorial_moments
 
 _MOST_MASSES_ADDED = 8
 _MOST_FACTORS = 30
@@ -55,7 +55,7 @@ class Count(Quantity):
             return self._mean()
         if not (self.model._is_classical and n.is_Integer):
             return None
-        return sp.Add(*(stirling(n, k) * self._factorial_moment(k) for k in range(1, n + 1)))
+        return from_factorial_moments(n, self._factorial_moment)
 
     def _cdf(self, x: sp.Expr) -> sp.Expr | None:
         if not (self.model._is_classical and x.is_Rational and x < _MOST_MASSES_ADDED):

@@ -24,7 +24,7 @@ def orbits_of(queue: Any) -> int:
 
 
 @lru_cache(maxsize=16)
-def chain_of(queue: Any) -> MarkovChain:
+def retrial_chain(queue: Any) -> MarkovChain:
     """For a queue without symbols, and with at least one retrial."""
     busy, orbits = sp.Symbol("busy"), sp.symbols(f"n1:{orbits_of(queue) + 1}")
     is_full, first = sp.Eq(busy, queue.servers), orbits[0]

@@ -22,7 +22,7 @@ from symqueue.symbolic.models.vacation.counts import (
 )
 from symqueue.symbolic.transforms import ArrivalsDuring, DiscreteEquilibrium, FromPGF
 from symqueue.symbolic.transforms.arguments import law_of, number_or_law, whole_valued
-from symqueue.symbolic.transforms.arrivals import load_of, stable_queue
+from symqueue.symbolic.transforms.arrivals import offered_load, stable_queue
 from symqueue.symbolic.transforms.series import series_of
 from symqueue.symbolic.transforms.time import Time, as_time
 from symqueue.symbolic.transforms.transform import Generating
@@ -65,7 +65,7 @@ class Decomposable(CountedQueue):
 
     @cached_property
     def _load(self) -> sp.Expr:
-        return load_of(self._time, self.service, self.batch)
+        return offered_load(self._time, self.service, self.batch)
 
     @property
     def no_vacation_factor(self) -> Distribution:

@@ -15,15 +15,15 @@ from symqueue.numeric.evaluator.balls import Real, as_real, widened
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
+from symqueue.numeric.methods.roots import odd_point_near
 from symqueue.numeric.models.ggs.light_tails import converges
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated
+from symqueue.numeric.transforms.probabilities import SPARE_TERMS
 from symqueue.numeric.transforms.series_algebras import Taylor
 from symqueue.numeric.transforms.unfolding import Unfolded, written_out
 from symqueue.symbolic.laws.distribution import Distribution
 from symqueue.symbolic.laws.measures import Lst, Moment
 from symqueue.symbolic.transforms.transform import Laplace
-
-SPARE_TERMS = 4  # a formula may divide by a power of its variable
 
 _TERMS_WORTH_A_BOUND = 256
 _TRIES = 16
@@ -48,7 +48,7 @@ class _Chernoff(NamedTuple):
 
 def _best_bound(law: Distribution, rate: Real) -> _Chernoff:
     best, low, high = _Chernoff(inf, arb(1), arb(1)), fmpq(0), None
-    theta = (fmpq(1009, 1013) / arb(real_of(Moment(law, 1)))).mid().fmpq()
+    theta = odd_point_near(1 / real_of(Moment(law, 1)))
     for _ in range(_TRIES):
         found = best
         if converges(law, theta):

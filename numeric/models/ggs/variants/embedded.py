@@ -12,10 +12,10 @@ from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.models.ggs.masses import Masses, solve_by_masses
-from symqueue.numeric.models.ggs.variants.arrivals import SPARE_TERMS, arrivals_during
+from symqueue.numeric.models.ggs.variants.arrivals import arrivals_during
 from symqueue.numeric.models.ggs.variants.stages import solve_by_stages
 from symqueue.numeric.transforms.laurent import Laurent
-from symqueue.numeric.transforms.probabilities import MOST_TERMS
+from symqueue.numeric.transforms.probabilities import MOST_TERMS, SPARE_TERMS
 from symqueue.numeric.transforms.series_algebras import Taylor
 from symqueue.numeric.transforms.solvers import order_of, refusing
 from symqueue.numeric.transforms.unfolding import unfolded

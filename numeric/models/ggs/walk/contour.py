@@ -18,6 +18,7 @@ from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import GUARD_BITS, per_precision, working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.methods.asymptotic import disc
+from symqueue.numeric.methods.roots import odd_point_near
 from symqueue.numeric.models.ggs.decay import decay_rate
 from symqueue.numeric.models.ggs.light_tails import converges, has_light_tail
 from symqueue.numeric.models.ggs.walk.contour_path import MOST_OCTAVES, Kernel, Path, octaves
@@ -58,7 +59,7 @@ def _size_at(step: Increment, c: fmpq) -> arb:
 def _scale(step: Increment) -> tuple[fmpq, bool]:
     """The distance from 0 at which the contour starts, and whether that is on a line to the left."""
     traffic = traffic_of(step.queue)
-    c = (fmpq(1009, 1013) / arb(real_of(traffic.mean_service))).mid().fmpq()
+    c = odd_point_near(1 / real_of(traffic.mean_service))
     if not has_light_tail(step.queue.service):
         drift = real_of(traffic.mean_service - traffic.mean_gap)
         for _ in range(MOST_OCTAVES):

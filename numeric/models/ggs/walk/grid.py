@@ -10,11 +10,11 @@ Chernoff's bound holds that. Cutting the grid off costs more: a power of its hei
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from math import factorial, isqrt
+from math import isqrt
 from typing import NamedTuple
 
 import sympy as sp
-from flint import acb, acb_mat, arb, arb_poly, fmpq, fmpz
+from flint import acb, acb_mat, arb, arb_poly, fmpq
 
 from symqueue.numeric.evaluator.balls import Real, accuracy, floor, sign, widened
 from symqueue.numeric.evaluator.precision import GUARD_BITS, bits_for, goal_bits, per_precision, working
@@ -25,6 +25,7 @@ from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.models.ggs.walk.increment import Side
 from symqueue.numeric.transforms.laurent import NoExpansion
+from symqueue.numeric.transforms.moments import from_binomial_moments
 from symqueue.numeric.transforms.sizes import INFINITE
 from symqueue.numeric.transforms.solvers import order_of, refusing
 from symqueue.symbolic.core.errors import PrecisionError
@@ -260,11 +261,11 @@ def _mass(count: type, queue: GIGs, x: Real) -> Real:
 
 def _moment(count: type, queue: GIGs, order: Real) -> Real:
     """From E[C(N, k)] = Σ C(m, k - 1) P(N > m)."""
-    n = order_of(order)
-    factors = {k: _more_than(count, queue, k - 1)._replace(renewals=k) for k in range(1, n + 1)}
-    return _finest_needed(
-        queue, lambda above: sum(fmpz.stirling_s2(n, k) * factorial(k) * above(f, fmpq(0)) for k, f in factors.items())
-    )
+
+    def binomial_moment(above: Above, k: int) -> arb:
+        return above(_more_than(count, queue, k - 1)._replace(renewals=k), fmpq(0))
+
+    return _finest_needed(queue, lambda above: from_binomial_moments(order_of(order), partial(binomial_moment, above)))
 
 
 for _count in (NumberInSystem, NumberInQueue, NumberFound):

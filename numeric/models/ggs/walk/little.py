@@ -12,7 +12,7 @@ from functools import partial
 from math import comb, factorial
 
 import sympy as sp
-from flint import arb, arb_poly, ctx, fmpq, fmpz
+from flint import arb, arb_poly, ctx, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, floor, sign, widened
 from symqueue.numeric.evaluator.precision import goal_bits, per_precision, working
@@ -25,6 +25,7 @@ from symqueue.numeric.models.ggs.walk import constant_service, one_side_phases
 from symqueue.numeric.models.ggs.walk.constant_service_law import events_during_wait
 from symqueue.numeric.models.ggs.walk.one_side_phases import has_phase_service, phases_in, wait_transform
 from symqueue.numeric.transforms.laurent import Laurent, NoExpansion
+from symqueue.numeric.transforms.moments import from_binomial_moments
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated
 from symqueue.numeric.transforms.series_algebras import Taylor
 from symqueue.numeric.transforms.solvers import order_of, refusing
@@ -157,10 +158,7 @@ def _binomial_moment(count: type, queue: GIGs, k: int) -> Real:
 
 
 def _moment(count: type, queue: GIGs, order: Real) -> Real:
-    n = order_of(order)
-    if Moment(_time(count, queue), n) is sp.oo:
-        return arb.pos_inf()
-    return sum(fmpz.stirling_s2(n, k) * factorial(k) * _binomial_moment(count, queue, k) for k in range(1, n + 1))
+    return from_binomial_moments(order_of(order), partial(_binomial_moment, count, queue))
 
 
 def _poisson_pgf(count: type, queue: GIGs, z: Number, order: Real) -> Number:

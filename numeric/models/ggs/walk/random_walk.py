@@ -20,6 +20,7 @@ from symqueue.numeric.evaluator.precision import bits_for, goal_bits, per_precis
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.laws.fallbacks import law_value
 from symqueue.numeric.methods.asymptotic import Asymptotic, Unbounded, disc
+from symqueue.numeric.methods.roots import ODD_FACTOR
 from symqueue.numeric.models.ggs.light_tails import has_light_tail
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.models.ggs.walk.contour import Rule, TooFewMoments, rough_scale, rule_for
@@ -205,7 +206,7 @@ def _has_kinks(queue: GIGs) -> bool:
 
 @per_precision
 def _line(queue: GIGs, order: int, with_service: bool, horizon: fmpq) -> Line:
-    edge = fmpq(1009, 1013) / horizon
+    edge = ODD_FACTOR / horizon
     transform = _Inverted(Piece(unfolded(Laplace, queue.service).expression, 0), order, with_service)
     if _has_kinks(queue):
         raise NoExpansion("the kinks of this service law lie too densely in the density of the wait; ask for cdf or sf")

@@ -105,3 +105,9 @@ def test_a_heavy_tail_leaves_the_probabilities_and_the_mean_in_time():
     same(queue.number_in_system.sf(0), queue.load, 8)
     with pytest.raises(NoMethodError, match="heavy tail"):
         evaluate(queue.number_found.mean())
+
+
+@pytest.mark.parametrize("gaps", [Erlang(2, mean=4), Uniform(1, 7)])
+def test_a_count_has_an_infinite_variance_where_the_wait_has_an_infinite_mean(gaps):
+    queue = GIGs(gaps, Lomax(R(3, 2), 1))
+    assert [law.var() for law in (queue.number_in_system, queue.number_in_queue, queue.number_found)] == [sp.oo] * 3
