@@ -24,6 +24,10 @@ class Variant(Enum):
     """M/M/s+G."""
     PHASES = auto()
     """PH/PH/s/K+M and M/PH/s/K/N+M."""
+    IMPATIENT_EXPONENTIAL = auto()
+    """GI/M/s+M."""
+    IMPATIENT_PHASES = auto()
+    """PH/PH/s+M."""
     ENDLESS_SERVERS = auto()
     """GI/M/∞."""
     NONE = auto()
@@ -47,13 +51,15 @@ def variant_of(queue: Any) -> Variant:
         return Variant.BIRTH_DEATH
     if queue.servers is sp.oo and is_exponential:
         return Variant.ENDLESS_SERVERS
-    if not is_finite or not (is_open or is_poisson):
+    if queue.servers is sp.oo or not (is_open or is_poisson):
         return Variant.NONE
     if is_exponential:
-        return Variant.EXPONENTIAL_SERVICE
+        return Variant.EXPONENTIAL_SERVICE if is_finite else Variant.IMPATIENT_EXPONENTIAL
     if is_poisson and queue.servers == 1 and queue._patience_rate == 0:
         return Variant.ONE_SERVER
-    return Variant.PHASES if all(law._phases_within_limit() for law in laws) else Variant.NONE
+    if not all(law._phases_within_limit() for law in laws):
+        return Variant.NONE
+    return Variant.PHASES if is_finite else Variant.IMPATIENT_PHASES
 
 
 def is_memoryless(law: Distribution) -> bool:

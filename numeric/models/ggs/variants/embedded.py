@@ -1,5 +1,6 @@
 """M/G/1/K and GI/M/s/K, from the flows between neighbouring states."""
 
+from dataclasses import replace
 from math import factorial
 from typing import Any
 
@@ -98,11 +99,11 @@ def at_any_time(queue: GIGs, found: Masses) -> Masses:
     """With exponential service, departures from n + 1 balance the arrivals that find n."""
     top = len(found.weights) if queue.capacity is sp.oo else int(queue.capacity)
     busy = between_arrivals(found.weights, _departures(queue, top), real_of(traffic_of(queue).mean_gap))
-    return Masses([found.total - Masses(busy, found.ratio).total, *busy], found.ratio)
+    return replace(found, weights=[found.total - replace(found, weights=busy).total, *busy])
 
 
 @per_precision
-def _found_by_general_arrivals(queue: GIGs) -> Masses:
+def found_by_general_arrivals(queue: GIGs) -> Masses:
     capacity, servers = int(queue.capacity), int(queue.servers)
     steady = capacity - servers + 1 if room_of(queue).patience_rate == 0 else 1
     rates = _departures(queue, _states(queue, capacity - steady))[::-1]
@@ -111,9 +112,9 @@ def _found_by_general_arrivals(queue: GIGs) -> Masses:
 
 @per_precision
 def _under_general_arrivals(queue: GIGs) -> Masses:
-    return at_any_time(queue, _found_by_general_arrivals(queue))
+    return at_any_time(queue, found_by_general_arrivals(queue))
 
 
 solve_by_masses(Variant.ONE_SERVER, in_system=_in_one_server, found=_found_in_one_server)
-solve_by_masses(Variant.EXPONENTIAL_SERVICE, in_system=_under_general_arrivals, found=_found_by_general_arrivals)
-solve_by_stages(Variant.EXPONENTIAL_SERVICE, found=_found_by_general_arrivals)
+solve_by_masses(Variant.EXPONENTIAL_SERVICE, in_system=_under_general_arrivals, found=found_by_general_arrivals)
+solve_by_stages(Variant.EXPONENTIAL_SERVICE, found=found_by_general_arrivals)

@@ -1,8 +1,6 @@
-"""PH/PH/s/K as a Markov chain: the phase of the arrivals, the number who wait, and the busy servers in each phase."""
+"""PH/PH/s/K+M, from the stationary law of its chain."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import lru_cache
 from itertools import combinations_with_replacement, product
 from math import comb
 
@@ -18,84 +16,18 @@ from symqueue.numeric.laws.phase_type import Representation, solve_as_phase_type
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.models.ggs.masses import ZERO, Masses, solve_by_masses
 from symqueue.numeric.models.ggs.routes import solves_on
-from symqueue.symbolic.core.errors import PrecisionError, shown
+from symqueue.numeric.models.ggs.variants.phase_chain import exits_of, phase_chain, waiting_room
+from symqueue.symbolic.core.errors import PrecisionError
 from symqueue.symbolic.laws.measures import Cdf, Sf
-from symqueue.symbolic.laws.phases import MAX_PHASES, Phases
-from symqueue.symbolic.models.chain import MarkovChain, Move
+from symqueue.symbolic.laws.phases import MAX_PHASES
 from symqueue.symbolic.models.ggs import GIGs
 from symqueue.symbolic.models.ggs.model import phases_of, room_of, traffic_of
 from symqueue.symbolic.models.ggs.sojourn_time import Sojourn
 from symqueue.symbolic.models.ggs.variants import Variant
 from symqueue.symbolic.models.ggs.waiting_time import LimitedWait
 
-MAX_STATES = 200_000
-MAX_MOVES = 3000
-
 Busy = tuple[int, ...]
 """The servers in each phase."""
-
-
-def _starts(phases: Phases) -> list[tuple[int, sp.Expr]]:
-    return [(i, chance) for i, chance in enumerate(phases.initial) if chance != 0]
-
-
-def _steps(phases: Phases) -> list[tuple[int, int, sp.Expr]]:
-    return [(i, j, rate) for (i, j), rate in phases.generator.items() if i != j]
-
-
-def _ends(phases: Phases) -> list[tuple[int, sp.Expr]]:
-    rates = [sp.S.Zero] * phases.size
-    for (i, _), rate in phases.generator.items():
-        rates[i] -= rate
-    return [(i, rate) for i, rate in enumerate(rates) if not rate.is_zero]
-
-
-def _room(queue: GIGs) -> int:
-    return max(int(room_of(queue).most_customers - queue.servers), 0)
-
-
-@lru_cache(maxsize=4)
-def _chain(queue: GIGs) -> MarkovChain:
-    (arrival, service), servers, room = phases_of(queue), int(queue.servers), _room(queue)
-    states = arrival.size * (comb(servers + service.size, servers) + room * comb(servers + service.size - 1, servers))
-    moves = len(_starts(service)) * (len(_ends(arrival)) * len(_starts(arrival)) + len(_ends(service)))
-    moves += len(_steps(arrival)) + len(_steps(service))
-    if states > MAX_STATES or moves > MAX_MOVES:
-        raise PrecisionError(
-            f"the chain of {shown(queue, 160)} has {shown(states, 20)} states and {moves} kinds of move; "
-            f"the limits are {MAX_STATES} and {MAX_MOVES}"
-        )
-    phase, waiting, *busy = sp.symbols(f"phase waiting busy:{service.size}", integer=True)
-    bounds = {phase: [0, arrival.size - 1], waiting: [0, room]} | {count: [0, servers] for count in busy}
-    moving = [*_arrivals(queue, phase, waiting, busy), *_departures(queue, waiting, busy)]
-    return MarkovChain(bounds, moving, {phase: _starts(arrival)[0][0]})
-
-
-def _arrivals(queue: GIGs, phase: sp.Symbol, waiting: sp.Symbol, busy: list[sp.Symbol]) -> Iterator[Move]:
-    (arrival, service), serving = phases_of(queue), sp.Add(*busy)
-    sources = 1 if queue.population is sp.oo else queue.population - serving - waiting
-    for i, j, rate in _steps(arrival):
-        yield Move(rate, {phase: j}, sp.Eq(phase, i))
-    for (i, rate), (j, chance) in product(_ends(arrival), _starts(arrival)):
-        is_due, is_full = sp.Eq(phase, i), sp.Eq(serving, queue.servers)
-        for k, share in _starts(service):
-            yield Move(sources * rate * chance * share, {phase: j, busy[k]: busy[k] + 1}, is_due & ~is_full)
-        yield Move(sources * rate * chance, {phase: j, waiting: waiting + 1}, is_due & is_full)
-        if i != j:  # a lost arrival starts the next interarrival time too
-            yield Move(rate * chance, {phase: j}, is_due & is_full & sp.Eq(waiting, _room(queue)))
-
-
-def _departures(queue: GIGs, waiting: sp.Symbol, busy: list[sp.Symbol]) -> Iterator[Move]:
-    service, patience = phases_of(queue)[1], room_of(queue).patience_rate
-    for i, j, rate in _steps(service):
-        yield Move(busy[i] * rate, {busy[i]: busy[i] - 1, busy[j]: busy[j] + 1})
-    for i, rate in _ends(service):
-        yield Move(busy[i] * rate, {busy[i]: busy[i] - 1}, sp.Eq(waiting, 0))
-        for j, chance in _starts(service):
-            changes = {} if i == j else {busy[i]: busy[i] - 1, busy[j]: busy[j] + 1}
-            yield Move(busy[i] * rate * chance, {waiting: waiting - 1} | changes)
-    if patience != 0:
-        yield Move(waiting * patience, {waiting: waiting - 1})
 
 
 @per_precision
@@ -106,7 +38,7 @@ def _weights(queue: GIGs, at_arrivals: bool) -> dict[tuple[int, Busy], Real]:
     from symqueue.numeric.models.chain.networks import stationary_masses
     from symqueue.symbolic.models.chain.states import explore
 
-    space, ends = explore(_chain(queue)), {i: real_of(rate) for i, rate in _ends(phases_of(queue)[0])}
+    space, ends = explore(phase_chain(queue)), {i: real_of(rate) for i, rate in exits_of(phases_of(queue)[0])}
     shares = stationary_masses(space).totals(Grouping(np.arange(space.size), space.size))
     weights: dict[tuple[int, Busy], Real] = defaultdict(fmpq)
     for (phase, waiting, *busy), share in zip(space.states.T.tolist(), shares, strict=True):
@@ -135,14 +67,14 @@ def _representation(law: LimitedWait | Sojourn) -> Representation | None:
     if traffic_of(queue).route is not Variant.PHASES:
         return None
     (initial, service), servers = chain_of(phases_of(queue)[1]), int(queue.servers)
-    if (size := _room(queue) * comb(servers + service.size - 1, servers)) > MAX_PHASES:
+    if (size := waiting_room(queue) * comb(servers + service.size - 1, servers)) > MAX_PHASES:
         raise PrecisionError(
             f"beyond its mean, the wait's law needs {size} phases here, past the limit of {MAX_PHASES}"
         )
     choices = combinations_with_replacement(range(service.size), servers)
     full = [tuple(map(choice.count, range(service.size))) for choice in choices]
     # In this order, a service that only moves forwards gives a triangular generator.
-    index = {state: i for i, state in enumerate(product(reversed(range(_room(queue))), full))}
+    index = {state: i for i, state in enumerate(product(reversed(range(waiting_room(queue))), full))}
     own = [(size + j, chance) for j, chance in enumerate(initial)] if isinstance(law, Sojourn) else []
     entries: dict[tuple[int, int], Real] = defaultdict(fmpq)
     entries |= {(size + i, size + j): rate for (i, j), rate in service.entries.items() if own}

@@ -232,7 +232,12 @@ def test_a_quantile_at_a_tie():
     [
         ('Queue("M/D/2/5", 1, 1).loss_probability()', NoMethodError, "M/G/1/K, GI/M/s/K and PH/PH/s/K; use simulate"),
         ('Queue("D/E2/inf", 1, 1).number_in_system.pmf(1)', NoMethodError, "M/G/inf"),
-        ('Queue("D/M/2+M", 1, 1, 1).sojourn_time.sf(1)', NoMethodError, r"M/M/s\+G"),
+        ('Queue("D/M/2+D", 1, 1, 1).sojourn_time.sf(1)', NoMethodError, r"M/M/s\+G.* queue with exponential patience$"),
+        ('Queue("M/M/2/5+D", 3, 1, 1).loss_probability()', NoMethodError, "without the capacity, or with exponential"),
+        ('Queue("D/D/2/5", 3, 1).loss_probability()', NoMethodError, "this queue with an Erlang law of many stages"),
+        ('Queue("D/D/2/5", 1, 1).loss_probability()', NoMethodError, "this queue without the capacity"),
+        ('Queue("M/E2/2+M", 3, 1, 1).waiting_time.sf(1)', NoMethodError, "beyond their means; give it a capacity"),
+        ('Queue("E2/M/2+M", 3, 1, 1e-4).loss_probability()', PrecisionError, "more than 500 customers"),
         ('Queue("M/M/2+G", 1, 1, Lognormal(0, 1)).loss_probability()', NoMethodError, "not elementary"),
         ('Queue("M/M/2/1000000000", 1, 1).loss_probability()', PrecisionError, "1000000 states"),
         ('Queue("M/M/2+M", 3, 1, 1e-9).loss_probability()', PrecisionError, "1000000 states"),
