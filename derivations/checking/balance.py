@@ -30,9 +30,11 @@ from symqueue.symbolic.core.conditions import merged
 from symqueue.symbolic.core.errors import InputError, PrecisionError, SymqueueError, UndefinedError
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.symbols import as_conditions
+from symqueue.symbolic.models.chain.far.field import far_field
 from symqueue.symbolic.models.chain.formulas.listed import MAX_STATES, rates_of
 from symqueue.symbolic.models.chain.ranges.balance import Balance, Imbalance, Ranges, by_states
 from symqueue.symbolic.models.chain.states import explore
+from symqueue.symbolic.models.chain.states.finite import finite_space
 from symqueue.symbolic.models.chain.variables import variables_in
 
 _BITS = 256
@@ -109,6 +111,20 @@ class BalanceCheck:
             self._ranges = None
             listed = by_states(self._chain, self._weight, MAX_STATES)
             return all(is_zero(one.outflow - one.inflow) or self._follows(one) for one in listed)
+        return False
+
+    def provisos(self) -> list[str]:
+        """After a proof: what else must hold for the weights to be stationary. Listed states leave nothing open."""
+        if self._ranges is None:
+            return []
+        is_doubtful = self._ranges.may_have_negative_rates and not self._has_sound_rates()
+        found = {"no rate is negative": is_doubtful, "the chain does not explode": self._ranges.may_explode}
+        return [proviso for proviso, is_open in found.items() if is_open]
+
+    def _has_sound_rates(self) -> bool:
+        """A chain with numbers is explored, which refuses a negative rate in a state that it reaches."""
+        with suppress(PrecisionError):
+            return not self._chain.free_symbols and bool(finite_space(self._chain) or far_field(self._chain))
         return False
 
     def _follows(self, balance: Balance) -> bool:

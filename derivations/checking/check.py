@@ -115,7 +115,9 @@ def judge(statement: Statement, points: Points | None, digits: int | None, secon
     if result and statement.symbols and not points:
         or_else(None, left(), lambda: test_the_rest(statement, solved.conditions, findings))
     if findings.counterexample:
-        return _refutation(statement, *findings.counterexample)
+        refuted = _refutation(statement, *findings.counterexample)
+        added = ", ".join(worded(part) for part in solved.conditions if part not in statement.conditions)
+        return replace(refuted, reason=f"{refuted.reason}; but it is {result.verdict} if you assume {added}")
     return replace(result, _statement=replace(statement, conditions=solved.conditions))
 
 
@@ -131,6 +133,8 @@ def _judge_balance(statement: Statement, points: Points | None) -> CheckResult:
         return CheckResult("refuted", reason, balance.statement, failure.state | failure.values, sides)
     if balance.is_proved():
         reason = "the balance equations hold in every state; so the weights over their sum, if finite, are stationary"
+        if provisos := balance.provisos():
+            reason += f", provided that {' and '.join(provisos)}"
         return CheckResult("proved", reason, balance.statement)
     if balance.tested and balance.is_thorough:
         reason = f"the flows agree in {balance.tested} states that were tested, but {balance.obstacle}"

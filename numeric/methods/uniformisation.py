@@ -65,12 +65,7 @@ class Evolution:
             return _shares(self._groups.sums(self._first))
         if accuracy(time) < 8:
             raise Undecided("the time")
-        mean = min(float(arb(time) * self._speed * self._whole.unit), 1e300)
-        jumps = int(mean + (2 * mean * self._bits) ** 0.5 + self._bits / 2)
-        size, words = self._network.size, 1 + ctx.prec / 500
-        per_jump = 1e-6 * (15 + words * (0.12 * len(self._network.sources) + 0.3 * size))
-        by_jumps = per_jump * (jumps - len(self._sums))
-        by_squaring = 3e-8 * (log2(mean + 2) + 2 * ctx.prec**0.5) * size**3 * (ctx.prec / 128) ** 1.3
+        jumps, per_jump, by_jumps, by_squaring = self._costs(time)
         most_kept = MAX_KEPT_SUMS // self._groups.count
         if by_jumps <= min(by_squaring, MAX_SECONDS) and jumps <= most_kept:
             self._follow(jumps)
@@ -79,9 +74,30 @@ class Evolution:
         if len(self._sums) > jumps or self._unsettled is not None:
             return self._mixed(time, jumps)
         if by_squaring > MAX_SECONDS:
-            raise PrecisionError(f"{size} states over so long a time, {mean:.2g} jumps, are past the limit of work")
+            raise self._too_long(jumps)
         row = self._matrix.evolve(_shares(self._first), time)
         return list(map(arb, self._groups.sums(np.array(row, dtype=object))))
+
+    def seconds(self, time: Real) -> float:
+        """The forecast for `at`, if the chain does not settle. Work that is sure to pass the limit is refused."""
+        jumps, _, by_jumps, by_squaring = self._costs(time)
+        if min(by_jumps, by_squaring) > MAX_SECONDS and self._settled is None:
+            raise self._too_long(jumps)
+        return min(by_jumps, by_squaring)
+
+    def _costs(self, time: Real) -> tuple[int, float, float, float]:
+        """The jumps to follow, and the seconds for one, for those that are left, and for the matrix exponential."""
+        mean = min(float(arb(time) * self._speed * self._whole.unit), 1e300)
+        jumps = int(mean + (2 * mean * self._bits) ** 0.5 + self._bits / 2)
+        size, words = self._network.size, 1 + ctx.prec / 500
+        per_jump = 1e-6 * (15 + words * (0.12 * len(self._network.sources) + 0.3 * size))
+        by_jumps = per_jump * (jumps - len(self._sums))
+        by_squaring = 3e-8 * (log2(mean + 2) + 2 * ctx.prec**0.5) * size**3 * (ctx.prec / 128) ** 1.3
+        return jumps, per_jump, by_jumps, by_squaring
+
+    def _too_long(self, jumps: int) -> PrecisionError:
+        size = self._network.size
+        return PrecisionError(f"{size} states over so long a time, {jumps:.2g} jumps, are past the limit of work")
 
     @cached_property
     def _matrix(self) -> Chain:

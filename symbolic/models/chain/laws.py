@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditions import Requirement, merged, nonnegative
-from symqueue.symbolic.core.constant import decided
+from symqueue.symbolic.core.constant import Constant, decided
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.core.growth import substituted
@@ -42,7 +42,8 @@ class ChainLaw(BindsState, Quantity):
         if second is sp.oo:
             return Exact(second, needs)
         mean, others = self._formula(Moment.held(self, 1))
-        variance = second - mean**2
+        # As one set of cases. Where two read 0/0 alike, SymPy would take their difference for 0.
+        variance = sp.piecewise_fold(second - mean**2)
         return Exact(variance if variance.has(sp.Piecewise, sp.Sum) else tidy(variance), merged(needs, others))
 
     def _formula(self, measure: Measure) -> Exact:
@@ -123,8 +124,13 @@ class PassageTime(ChainLaw):
 @as_law.register
 def _as_part_of_another(time: PassageTime, name: str) -> PassageTime:
     """Sums, mixtures and queues take their laws to be finite."""
-    if formulas().may_never_end(*time.args):
-        raise InputError(f"{name} must be a time that is sure to end, with a finite mean, unlike {shown(time)}")
+    is_finite = formulas().has_finite_mean(*time.args)
+    if is_finite is None and not time.free_symbols:
+        is_finite = bool(Constant(Moment.held(time, 1)).is_finite)
+    if is_finite is False:  # with symbols, it is asked again when they get values
+        raise InputError(
+            f"{name} must be a time that is sure to end, with a finite mean, and that is not proved of {shown(time)}"
+        )
     return time
 
 

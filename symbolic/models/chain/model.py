@@ -129,7 +129,7 @@ class MarkovChain(BindsState, Parametric):
                 yield integer(high, f"the upper bound of {variable}")
                 yield Requirement(low <= high, f"the bounds of {variable} are in the wrong order: [{low}, {high}]")
             yield integer(first, f"the start of {variable}")
-            inside = sp.And(low <= first, high is sp.oo or first <= high)
+            inside = sp.And(low <= first, high in (sp.oo, first) or first <= high)
             yield Requirement(inside, f"the start {variable} = {first} lies outside its bounds [{low}, {high}]")
         for move in self.moves:
             if not variables_in(move.rate):
@@ -167,7 +167,7 @@ def _require_fitting(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr) -> None:
     """SymPy has used a symbol's assumptions already: for a positive n, it has turned n > 0 into True."""
     values = [low, *([high] if high.is_finite else []), *([low + 1] if low != high else [])]
     values += [sp.S.Zero] if low.is_negative and not high.is_negative else []
-    for value in values:
+    for value in (value for value in values if value.is_integer is not False):  # such a bound has its own complaint
         if any(condition.xreplace({symbol: value}) is sp.false for condition in declared_conditions(symbol)):
             raise InputError(
                 f"the variable {symbol} may be {value}, against the assumptions of its symbol; "

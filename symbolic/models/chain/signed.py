@@ -36,6 +36,14 @@ def _from_the_ends(function: sp.Expr, chain: Any) -> list[dict[sp.Symbol, sp.Exp
     return [from_below, from_least]
 
 
+def _least(function: sp.Expr, chain: Any) -> sp.Expr:
+    """A whole lower bound, or -oo."""
+    from symqueue.symbolic.models.chain.far.spans import Span, span  # which loads NumPy
+
+    box = {variable: Span(*ends) for variable, ends in chain.bounds.items() if all(end.is_Number for end in ends)}
+    return sp.floor(span(function, box).low)
+
+
 class SignedLaw(BindsState, Parametric):
     """It has the methods of a `Distribution`, each as the mean of another function of the state."""
 
@@ -49,7 +57,10 @@ class SignedLaw(BindsState, Parametric):
         return self.moment(1)
 
     def var(self) -> sp.Expr:
-        """The variance."""
+        """The variance; `oo` if the second moment is infinite."""
+        chain = self.args[0].model
+        if not chain._is_bounded and (least := _least(self._function, chain)).is_finite:
+            return self._law(self._function - least).var()  # which is no difference of two infinite moments
         return self.moment(2) - self.moment(1) ** 2
 
     def std(self) -> sp.Expr:

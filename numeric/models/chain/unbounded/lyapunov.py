@@ -200,9 +200,10 @@ def lyapunov(chain: MarkovChain, within: Boolean) -> Lyapunov | None:
     while True:
         try:
             field = far_field(chain, within, depth)
-        except (Unsettled, TooLarge):
+        except (Unsettled, TooLarge) as obstacle:
             # A comparison such as a + b < 10 leaves cases open that a greater depth rules out.
-            if field is None and (not has_several or depth >= 32 or 2 * depth > _deepest(stepper)):
+            may_help = has_several and isinstance(obstacle, Unsettled)
+            if field is None and (not may_help or depth >= 32 or 2 * depth > _deepest(stepper)):
                 raise
             if field is not None:
                 break

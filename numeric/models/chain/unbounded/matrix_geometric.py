@@ -12,7 +12,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real
-from symqueue.numeric.evaluator.precision import per_precision
+from symqueue.numeric.evaluator.precision import goal_bits, per_precision
 from symqueue.numeric.methods import reduction
 from symqueue.numeric.methods.network import Grouping, Masses, Network
 from symqueue.numeric.methods.occupation import occupation
@@ -23,8 +23,9 @@ from symqueue.numeric.models.chain.unbounded.blocks import Blocks
 from symqueue.numeric.models.chain.unbounded.far_sums import far_sum
 from symqueue.numeric.models.chain.unbounded.levels import Levels
 from symqueue.numeric.models.chain.unbounded.terms import Term
-from symqueue.numeric.models.chain.unbounded.widening import cut_space, ways_out
+from symqueue.numeric.models.chain.unbounded.widening import cut_space, too_large, ways_out
 from symqueue.symbolic.laws.measures import Moment
+from symqueue.symbolic.models.chain.states import MAX_STATES
 from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
 from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
 
@@ -115,6 +116,16 @@ class MatrixGeometric:
         if (closed_classes(network.sources, network.targets, network.size) >= 0).any():
             return arb("inf")
         return self._everywhere(occupation(network, start), self._reachable)[2]
+
+    def require_room_for_a_cut(self) -> None:
+        """Refuse at once if the farthest block that a cut could hold has more of the time than the error may be."""
+        if self._field.within is sp.true:
+            _, powers, total = _stationary(self)
+        else:
+            _, powers, total = self._everywhere(occupation(*self.passage), self._reachable)
+        share = sum(powers.at(MAX_STATES // max(len(self._last), 1)).entries()) / total
+        if share > arb(2) ** -goal_bits():
+            raise too_large()
 
     def _everywhere(self, times: Masses, among: Mask) -> tuple[Masses, Powers, Real]:
         entries = np.zeros(self._space.size + 1, dtype=object)

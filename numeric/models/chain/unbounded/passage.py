@@ -9,7 +9,7 @@ import numpy as np
 from flint import acb, arb, fmpq
 from sympy.logic.boolalg import Boolean
 
-from symqueue.numeric.evaluator.balls import Number, Real, is_infinite, sign, widened
+from symqueue.numeric.evaluator.balls import Number, Real, Undecided, is_infinite, sign, widened
 from symqueue.numeric.evaluator.precision import goal_bits, working
 from symqueue.numeric.methods.network import Network
 from symqueue.numeric.models.chain.networks import network_of
@@ -21,6 +21,8 @@ from symqueue.numeric.models.chain.unbounded.lyapunov import lyapunov, on_the_ed
 from symqueue.numeric.models.chain.unbounded.matrix_geometric import matrix_geometric
 from symqueue.numeric.models.chain.unbounded.outlook import fastest_rate, outlook, rate_line
 from symqueue.numeric.models.chain.unbounded.passage_moments import passage_moment
+from symqueue.numeric.models.chain.unbounded.ties import give_up_on_a_tie
+from symqueue.numeric.models.chain.unbounded.transient import too_small
 from symqueue.numeric.models.chain.unbounded.widening import (
     Sides,
     Trial,
@@ -72,12 +74,12 @@ class EndlessPassage:
         self._may_end = self._field.may_end[self._field.nodes_of(self._field.stepper.start)[0]]
 
     def cdf(self, time: Real) -> Real:
-        return self._raced("time", lambda race: (race.ending.cdf(time), race.escape.cdf(time)))
+        return self._raced("time", lambda race: (race.ending.cdf(time), race.escape.cdf(time)), time)
 
     def sf(self, time: Real) -> Real:
         if not self._may_end:
             return fmpq(1)
-        return self._raced("time", lambda race: (race.ending.sf(time), race.escape.cdf(time)))
+        return self._raced("time", lambda race: (race.ending.sf(time), race.escape.cdf(time)), time)
 
     def pdf(self, time: Real, order: Real) -> Real:
         if order != 0:
@@ -90,7 +92,7 @@ class EndlessPassage:
             with working(bits_to_spare(int(float((rate + 1).log_base(2))) - 8)):
                 return race.ending.pdf(time, order), race.escape.cdf(time) * rate
 
-        return self._raced("time", parts)
+        return self._raced("time", parts, time)
 
     def lst(self, theta: Number, order: Real) -> Number:
         real, power = theta.real if isinstance(theta, acb) else theta, order_of(order)
@@ -111,7 +113,11 @@ class EndlessPassage:
     def quantile(self, p: Real) -> Any:
         if p == 0 and self._may_end:
             return fmpq(0)
-        return arb("inf") if sign(p - self.reaching()) >= 0 else NotImplemented
+        try:
+            return arb("inf") if sign(p - self.reaching()) >= 0 else NotImplemented
+        except Undecided:
+            give_up_on_a_tie(self._chain, p, "the chance that the passage happens")
+            raise
 
     def reaching(self) -> Real:
         if not self._may_end:
@@ -143,6 +149,7 @@ class EndlessPassage:
             mean = solution.mean_passage()
             if power == 1 or is_infinite(mean):
                 return mean
+            solution.require_room_for_a_cut()
         elif self._may_stick or (levels is not None and levels.outward_drift is not None):
             return arb("inf")
         function = lyapunov(self._chain, self._within)
@@ -154,11 +161,14 @@ class EndlessPassage:
             )
         return passage_moment(function, power)
 
-    def _raced(self, purpose: str, parts: Callable[[_Race], tuple[Number, Real]]) -> Number:
+    def _raced(self, purpose: str, parts: Callable[[_Race], tuple[Number, Real]], time: Real | None = None) -> Number:
         """`parts` gives what comes of the runs that end within a cut, and a bound on what comes of the others."""
 
         def trial(sides: Sides) -> Trial:
             race = _race(self._field, sides)
+            is_timed = time is not None and race.exits.size
+            if is_timed and (short := too_small(race.space, race.escape.evolution(False), race.escape, time, fmpq(1))):
+                return short
             value, error = parts(race)
             lacking = bits_lacking(value, arb(error).abs_lower())
             return Trial(value if error == 0 else widened(value, error), lacking, race.space.size)

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from symqueue.numeric.evaluator.balls import Number
+from symqueue.numeric.evaluator.balls import Number, Real
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.models.chain.atoms import TERMS
 from symqueue.numeric.models.chain.unbounded.escape import stays_away
@@ -18,6 +18,7 @@ from symqueue.numeric.models.chain.unbounded.outlook import outlook
 from symqueue.numeric.models.chain.unbounded.passage import EndlessPassage
 from symqueue.numeric.models.chain.unbounded.stationary import is_absorbed, stationary_mean
 from symqueue.numeric.models.chain.unbounded.terms import Term
+from symqueue.numeric.models.chain.unbounded.ties import state_quantile
 from symqueue.numeric.models.chain.unbounded.transient import transient_mean
 from symqueue.numeric.models.chain.unbounded.widening import first_sides, space_from_start
 from symqueue.symbolic.core.errors import InputError, NoMethodError
@@ -70,6 +71,7 @@ def _of_stationary(node: type[Measure], law: Stationary, *arguments: Number) -> 
     if solution := matrix_geometric(levels_of(chain, sp.true)):
         with suppress(Unsettled):
             return solution.stationary_mean(term)
+        solution.require_room_for_a_cut()
     return stationary_mean(_returning(chain), term)
 
 
@@ -78,6 +80,11 @@ def _of_transient(node: type[Measure], law: Transient, *arguments: Number) -> An
     if finite_space(chain) is not None:
         return NotImplemented
     return transient_mean(outlook(chain, sp.true), time, Term(node, sealed(function), arguments))
+
+
+@solves(Quantile, Stationary, Transient)
+def _quantile(law: Stationary | Transient, p: Real) -> Any:
+    return NotImplemented if finite_space(law.model) is not None else state_quantile(law, p)
 
 
 _passage = lru_cache(maxsize=4)(EndlessPassage)

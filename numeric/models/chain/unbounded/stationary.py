@@ -1,6 +1,6 @@
 """The stationary law of a chain that is proved to come back, from a cut of its states."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import inf
 
 import numpy as np
@@ -17,6 +17,7 @@ from symqueue.numeric.models.chain.networks import cycle_of, network_of, real_va
 from symqueue.numeric.models.chain.state_laws import grouped, stationary_atoms
 from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov
+from symqueue.numeric.models.chain.unbounded.remote import negligible_mean
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.numeric.models.chain.unbounded.widening import (
     Sides,
@@ -137,5 +138,7 @@ def stationary_mean(function: Lyapunov, term: Term) -> Number:
     if finite_class is not None:
         return stationary_atoms(finite_class, term.function).measure(term.node, *term.arguments)
     growth = term.growth(function.field, cells)
+    if (small := negligible_mean(function, term, growth, cells, partial(stationary_mean, function))) is not None:
+        return small
     function = function.outgrowing(growth.rate)
     return _first_cut(function)[0].until_enough(lambda sides: _cycles(function, sides).trial(term, growth))

@@ -24,7 +24,7 @@ _SMALL_BITS = 24
 _MOST_GROWTH = 4
 
 
-def _too_large() -> TooLarge:
+def too_large() -> TooLarge:
     return TooLarge(
         f"the chain is too large: a cut with so small an error needs more states than the limit of "
         f"{MAX_STATES}; ask for fewer digits, or estimate with simulate"
@@ -58,7 +58,7 @@ def cut_space(field: FarField, sides: Sides, is_seed: Callable[[Integers], Mask]
             np.floor(room * side + 1e-9), inf if is_endless else field.thresholds[row] - stepper.lows[row]
         )
         if (counts + 1).sum() > 2 * MAX_STATES:
-            raise _too_large()
+            raise too_large()
         counts = np.maximum(counts, 0).astype(np.int64) + 1
         levels = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         states, room = np.repeat(states, counts, axis=1), np.repeat(room, counts) - levels / side
@@ -66,7 +66,7 @@ def cut_space(field: FarField, sides: Sides, is_seed: Callable[[Integers], Mask]
     states = states[:, field.nodes_of(states) < field.nodes.shape[1]]
     states = states[:, stepper.holds(field.within, states)]
     if states.shape[1] > MAX_STATES:
-        raise _too_large()
+        raise too_large()
     states = states[:, np.lexsort(states[::-1])]
     return among(stepper, states, states[:, is_seed(states)])
 
@@ -134,7 +134,7 @@ class Widening:
             paces.append(pace := (old_lacking - trial.lacking) / (scale - old_scale) if is_falling else 0)
             wanted = 1 + (1.04 * trial.lacking + 2) / (pace * scale) if pace else inf
             if _is_hopeless(trial.size, trial.size * wanted**count, paces):
-                raise _too_large()
+                raise too_large()
             most = min(_MOST_GROWTH if pace or count > 1 else 2, max(0.95 * MAX_STATES / trial.size, 1.1))
             sides = _grown(sides, min(max(wanted, 1.03), most ** (1 / count)), trial.proportions)
             old_scale, old_lacking = scale, trial.lacking

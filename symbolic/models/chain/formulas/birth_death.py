@@ -90,7 +90,7 @@ class _Ladder:
         with suppress(NoClosedForm):
             return summed(term, k, count, self.signs.known(region, assumes=stop is sp.oo))
         if stop is sp.oo:
-            raise NoMethodError(f"no closed form is known for the endless sum of {shown(term)}; use evaluate")
+            raise NoMethodError(f"no closed form is known for the endless sum of {shown(term)}")
         return sp.Sum(term, (k, 0, count - 1))
 
     def convergence(self) -> Conditions:

@@ -20,6 +20,7 @@ from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pdf, Pgf, Pmf, Qua
 from symqueue.symbolic.models.chain.far.phases import has_levels
 from symqueue.symbolic.models.chain.formulas import birth_death, generating, listed
 from symqueue.symbolic.models.chain.ranges.outline import has_symbolic_threshold
+from symqueue.symbolic.models.chain.states import MAX_STATES
 from symqueue.symbolic.models.chain.variables import indicator
 from symqueue.symbolic.transforms.rational import POINT, RationalTransform
 
@@ -82,14 +83,16 @@ def stability(chain: Any) -> Exact:
     return _first_of(methods)
 
 
-def may_never_end(chain: Any, goal: Boolean) -> bool:
-    """Whether a passage is known to have a chance never to happen, or no finite mean."""
+def has_finite_mean(chain: Any, goal: Boolean) -> bool | None:
+    """Whether a passage is sure to happen, within a finite mean time, if that is plain without the solvers."""
     with suppress(PrecisionError):
-        return bool((listed.listing(chain, ~goal).closed_classes >= 0).any())
+        limit = listed.MAX_STATES if chain.free_symbols else MAX_STATES
+        return not (listed.listing(chain, ~goal, limit).closed_classes >= 0).any()
     with suppress(PrecisionError):
         methods: list[Method] = [partial(birth_death.passage_mean, chain, goal)]
-        return birth_death.is_birth_death(chain) and _first_of(methods).value is sp.oo
-    return False
+        if birth_death.is_birth_death(chain) and _first_of(methods).value is sp.oo:
+            return False
+    return None
 
 
 def _through_means(measure: Measure, mean: Callable[[sp.Expr], Exact]) -> Exact:

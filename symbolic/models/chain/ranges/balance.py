@@ -13,6 +13,7 @@ from symqueue.symbolic.core.errors import NoMethodError, PrecisionError, shown
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.parametric import Parametric
+from symqueue.symbolic.models.chain.formulas.signs import Signs
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.printing import readable
 from symqueue.symbolic.models.chain.ranges.outline import Outline, State
@@ -94,12 +95,31 @@ class Ranges:
             for move in outline.moves:
                 for part, flow in cases(reachable.region(phase), partial(self._flow, move, reachable.state(phase))):
                     flows += [(phase, reachable.phase(flow.reached, part), flow)] if flow else []
+        self._flows = [flow for _, _, flow in flows]
         self.balances: list[Balance] = []
         for phase in reachable.phases:
             leaving = [flow for source, _, flow in flows if source == phase]
             entering = [_Entry(flow, reachable.counts) for _, target, flow in flows if target == phase]
             work = partial(self._balance, reachable.state(phase), leaving, entering)
             self.balances += [balance for _, balance in cases(reachable.region(phase), work)]
+
+    @property
+    def may_have_negative_rates(self) -> bool:
+        signs = Signs.of_rates(self.outline.moves)
+        rates = [(flow.rate, flow.region) for flow in self._flows if variables_in(flow.rate)]
+        return not all(signs.known(region).decides(rate, ">=") for rate, region in rates)
+
+    @property
+    def may_explode(self) -> bool:
+        """False if the sum of the unbounded variables rises by bounded steps, at rates that are at most linear."""
+        endless = [variable for variable, (_, high) in self.outline.bounds.items() if high is sp.oo]
+        for flow in self._flows:
+            rise = sp.Add(*(flow.reached[variable] - variable for variable in endless))
+            if (fall := as_fact(-rise)) and flow.region.implies(fall):
+                continue
+            if rise.has(*endless) or not _is_at_most_linear(flow.rate.xreplace(flow.region.pinned()), endless):
+                return True
+        return False
 
     def _flow(self, move: Move, state: State, region: Region) -> _Flow | None:
         step = self.outline.step(region, move, state)
@@ -156,6 +176,15 @@ class _Entry:
                 amount = sp.Sum(amount, (index, first, last))
         source = {variable: value.xreplace(values) for variable, value in self._source.items()}
         return amount, source if len(values) == len(self._limits) else None
+
+
+def _is_at_most_linear(rate: sp.Expr, variables: Sequence[sp.Symbol]) -> bool:
+    if not (used := [variable for variable in variables if rate.has(variable)]):
+        return True
+    if not rate.is_rational_function(*used):
+        return False
+    top, bottom = (sp.Poly(part, *used).total_degree() for part in rate.as_numer_denom())
+    return top <= 1 + (bottom if len(used) == 1 else 0)
 
 
 def _facts_in(condition: Boolean) -> list[Fact]:

@@ -155,3 +155,17 @@ def test_a_region_never_denies_a_point_that_it_holds():
         assert not (region.is_empty and has_point)
         empty += region.is_empty
     assert empty > 5
+
+
+def ladder(up, down, top=sp.oo):
+    return MarkovChain({n: [0, top]}, [Move(up, {n: n + 1}), Move(down, {n: n - 1})])
+
+
+def test_a_proof_says_what_its_conclusion_still_needs():
+    fading = sp.Rational(2001, 2) - n
+    assert check(ladder(2 * 4**n, 4**n).imbalance(2**-n), 0).reason.endswith("that the chain does not explode")
+    assert check(ladder(lam * fading, 2 * lam * (fading + 1)).imbalance(2**-n), 0).reason.endswith("rate is negative")
+    assert check(ladder(lam / (n + 1), n).imbalance(lam**n / sp.factorial(n) ** 2), 0).reason.endswith("stationary")
+    assert check(ladder(lam * (K - n), K - n + 1, K).imbalance(lam**n), 0).reason.endswith("stationary")
+    with pytest.raises(InputError, match="negative rate in the state n = 1001"):
+        check(ladder(fading, 2 * (fading + 1)).imbalance(2**-n), 0)

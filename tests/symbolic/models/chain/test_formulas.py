@@ -261,3 +261,20 @@ def test_a_time_that_may_never_end_is_no_service_time():
     assert evaluate(MG1(0.125, walk(3, 1, 2).time_until(n > 1)).load) == 0.5
     with pytest.raises(InputError, match="sure to end"):
         MG1(0.1, RUIN.time_until(Eq(n, 4)))
+
+
+def test_a_variance_with_cases_keeps_its_value_where_its_formula_reads_zero_over_zero():
+    room, level = sp.symbols("room level")
+    excess = walk(room, lam, 1).stationary(sp.Max(n - level, 0))  # at lam = 1 it is 0, 0, 0, 1 or 2
+    assert excess.var().doit().subs(lam, 1).subs({room: 4, level: 2}) == sp.Rational(16, 25)
+
+
+def test_a_refutation_outside_the_formula_says_where_the_claim_holds():
+    chain = MarkovChain({n: [0, 2]}, [Move(lam, {n: n + 1}), Move(1, {n: n - 1}, when=Eq(n, 2))])
+    result = check(chain.probability(Eq(n, 0)), 0)
+    assert result.verdict == "refuted" and result.reason.endswith("but it is proved if you assume lam > 0")
+
+
+def test_a_new_value_may_be_what_keeps_a_chain_finite():
+    chain = MarkovChain({n: [0, oo]}, [Move(1, {n: sp.Min(n + 1, 30)})])
+    assert chain.time_until(n > 40).cdf(oo).doit() == 0
