@@ -11,9 +11,9 @@ from symqueue.numeric.evaluator.balls import Number
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.laws.atoms import TERMS, Atoms
 from symqueue.numeric.methods.network import Grouping, Masses
 from symqueue.numeric.methods.uniformisation import Evolution
-from symqueue.numeric.models.chain.atoms import TERMS, Atoms
 from symqueue.numeric.models.chain.networks import network_of, real_value, stationary_masses
 from symqueue.symbolic.core.errors import UndefinedError, shown
 from symqueue.symbolic.core.measure import Measure

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symqueue.numeric.evaluator.balls import Number, Real
 from symqueue.numeric.evaluator.registry import solves
-from symqueue.numeric.models.chain.atoms import TERMS
+from symqueue.numeric.laws.atoms import TERMS
 from symqueue.numeric.models.chain.unbounded.escape import stays_away
 from symqueue.numeric.models.chain.unbounded.levels import levels_of
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov, lyapunov, on_the_edge

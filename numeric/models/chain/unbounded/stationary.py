@@ -9,10 +9,10 @@ from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, as_ball, widened
 from symqueue.numeric.evaluator.precision import working
+from symqueue.numeric.laws.atoms import common_value
 from symqueue.numeric.methods.cut import Cut
 from symqueue.numeric.methods.m_matrices import largest
 from symqueue.numeric.methods.network import Grouping
-from symqueue.numeric.models.chain.atoms import common_value
 from symqueue.numeric.models.chain.networks import cycle_of, network_of, real_value
 from symqueue.numeric.models.chain.state_laws import grouped, stationary_atoms
 from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball, to_rational
-from symqueue.numeric.models.chain.atoms import TERMS
+from symqueue.numeric.laws.atoms import TERMS
 from symqueue.numeric.models.chain.networks import real_value
 from symqueue.numeric.models.chain.state_laws import grouped
 from symqueue.numeric.models.chain.unbounded.growth import ONE, Growth, growth_of

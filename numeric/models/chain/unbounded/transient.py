@@ -8,9 +8,9 @@ from flint import arb, fmpq
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball, widened
 from symqueue.numeric.evaluator.precision import goal_bits, working
 from symqueue.numeric.evaluator.program import real_of
+from symqueue.numeric.laws.atoms import Atoms, common_value
 from symqueue.numeric.methods.m_matrices import largest
 from symqueue.numeric.methods.uniformisation import Evolution
-from symqueue.numeric.models.chain.atoms import Atoms, common_value
 from symqueue.numeric.models.chain.networks import network_of, real_value
 from symqueue.numeric.models.chain.passage import Passage
 from symqueue.numeric.models.chain.state_laws import evolution_of, groups_of

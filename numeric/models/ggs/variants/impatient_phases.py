@@ -6,7 +6,7 @@ import sympy as sp
 
 from symqueue.numeric.evaluator.balls import Number
 from symqueue.numeric.evaluator.program import measure, real_of
-from symqueue.numeric.models.chain.atoms import TERMS
+from symqueue.numeric.laws.atoms import TERMS
 from symqueue.numeric.models.ggs.masses import ZERO
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.models.ggs.variants.phase_chain import exits_of, phase_chain

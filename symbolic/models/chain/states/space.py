@@ -124,7 +124,8 @@ def explore_from(
             break
         space = among(stepper, _box(lows, highs), seeds, within)
         beyond = space.outside[:, stepper.holds(within, space.outside)]
-        if space.size > allowed:
+        # Where moves that nothing confines fill a box, they fill the bounds.
+        if space.size > allowed or (is_free and space.size == cells):
             raise refusal
         if not beyond.size:
             return space
