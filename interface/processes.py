@@ -17,14 +17,9 @@ from symqueue.derivations.checking.time_limit import WATCHER
 
 Answer = TypeVar("Answer")
 
-MAX_JOBS = 256
 _MOST_ON_WINDOWS = 61  # all that it can wait for
 _SECONDS_BETWEEN_LOOKS = 0.1
 _LIBRARIES = {"symqueue", "sympy", "mpmath", "flint", "numpy", *sys.stdlib_module_names} - {"__main__"}
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def can_fork() -> bool:

@@ -3,10 +3,10 @@
 import json
 from collections.abc import Iterable, Sequence
 
+from symqueue.cores import MAX_JOBS, usable_cores
 from symqueue.derivations.claims.derivation import Derivation
 from symqueue.derivations.claims.verification import Verification
 from symqueue.derivations.papers import PAPERS, known_paper
-from symqueue.processes import MAX_JOBS, usable_cores
 from symqueue.reports.data import report_data
 from symqueue.reports.sharing import verified
 from symqueue.reports.text import problems, report_text

@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor, Executor
 from itertools import chain
 from typing import Any, TypeVar
 
-from symqueue.processes import MAX_JOBS, finishing, holds_users_code, processes
+from symqueue.cores import MAX_JOBS
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import whole
 from symqueue.tables.failures import Failure
@@ -35,6 +35,8 @@ class Runner:
         if self._executor is not None:
             answers = _spread(self._executor, work, items, order, cancels=True)
         elif self._jobs > 1 and len(items) > 1:
+            from symqueue.processes import processes  # slow to import
+
             with processes(min(self._jobs, len(items)), for_users_code=_is_users(work)) as pool:
                 answers = _spread(pool, work, items, order, cancels=False)
         else:
@@ -59,6 +61,8 @@ def _spread(
     cancels: bool,
 ) -> dict[int, Answer | Failure]:
     """With `cancels`, an interruption withdraws what has not begun. Our own pool is stopped whole instead."""
+    from symqueue.processes import finishing
+
     size = -(-len(order) // _MOST_BATCHES)
     answers: dict[int, Answer | Failure] = {}
     batches = {}
@@ -90,6 +94,8 @@ def _lost(error: BaseException) -> Failure:
 
 
 def _is_users(work: Callable[..., Any]) -> bool:
+    from symqueue.processes import holds_users_code
+
     try:
         return holds_users_code(work)
     except (pickle.PicklingError, AttributeError, TypeError):
