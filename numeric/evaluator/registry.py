@@ -12,8 +12,10 @@ from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.measure import Measure
 
 Solver = TypeVar("Solver", bound=Callable[..., Any])
+Loader = Callable[[sp.Basic], None]
 
 _solvers: dict[tuple[type, type, bool], list[Callable[..., Any]]] = {}
+_loaders: dict[str, Loader] = {}
 
 
 def solves(
@@ -35,6 +37,11 @@ def solves(
     return register
 
 
+def loads_solvers(model: str) -> Callable[[Loader], Loader]:
+    """Register `loader(subject)`, which is called before any solver of this model, and may load those that it needs."""
+    return lambda loader: _loaders.setdefault(model, loader)
+
+
 @cache
 def load(name: str) -> None:
     """Import a module of `numeric`, or all those of a folder, which registers what is in them."""
@@ -43,15 +50,18 @@ def load(name: str) -> None:
 
 
 @cache
-def _load_solvers(subject: type) -> None:
+def _load_solvers(subject: type) -> list[Loader]:
     """Those that serve every law, and then those of the subject's model alone: some models need NumPy or SciPy."""
     for folder in _names_in(""):
         if folder not in ("evaluator", "methods", "models", "simulation"):
             load(folder)
+    loaders = []
     for model in _names_in("models"):
         if any(f"{base.__module__}.".startswith(f"symqueue.symbolic.models.{model}.") for base in subject.__mro__):
             has_entrance = "solvers" in _names_in(f"models.{model}")  # it imports what it needs
             load(f"models.{model}.solvers" if has_entrance else f"models.{model}")
+            loaders += [_loaders[model]] if model in _loaders else []
+    return loaders
 
 
 def _names_in(name: str) -> list[str]:
@@ -61,7 +71,8 @@ def _names_in(name: str) -> list[str]:
 
 def try_solvers(node: type[Measure], subject: sp.Basic, *arguments: object, in_doubles: bool = False) -> Any:
     """The first answer of a registered solver, or `NotImplemented`."""
-    _load_solvers(subject.__class__)
+    for loader in _load_solvers(subject.__class__):
+        loader(subject)
     for base in subject.__class__.__mro__:
         for solver in _solvers.get((node, base, in_doubles), ()):
             value = solver(subject, *arguments)

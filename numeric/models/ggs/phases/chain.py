@@ -8,6 +8,7 @@ from flint import arb
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.methods.fixed_point import Sparse
 from symqueue.numeric.methods.floats import Fixed, Floats, ShortFloats
+from symqueue.numeric.models.ggs.phases.size import server_states
 
 
 class FixedLaw(NamedTuple):
@@ -18,14 +19,6 @@ class FixedLaw(NamedTuple):
     exits: list[int]
     error: int
     """At least the sum of the errors of all those numbers."""
-
-
-def server_states(places: list[int], servers: int) -> list[list[int]]:
-    """Those with 0 to s servers busy. A state is a number whose digit at `places[i]` counts the servers in phase i."""
-    levels = [[0]]
-    for _ in range(servers):
-        levels.append(list(dict.fromkeys(code + place for code in levels[-1] for place in places)))
-    return levels
 
 
 class ServerChain:

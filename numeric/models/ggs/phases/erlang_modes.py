@@ -62,26 +62,30 @@ class _Step(NamedTuple):
     others: list[tuple[int, int]]
 
 
-def modes(queue: Stages, states: list[int]) -> Iterator[Mode]:
-    """`states` are those with all servers busy. They serve as the sharings too."""
+def modes(queue: Stages, states: list[int], bits: int) -> Iterator[Mode]:
+    """`states` are those with all servers busy. They serve as the sharings too. The shapes are rounded to `bits`."""
     k, places = queue.service, queue.places
     counts = [tuple([state // place % (queue.servers + 1) for place in places]) for state in states]
     heights = [sum(map(mul, state, range(k))) for state in counts]
     recurrence = _recurrence(states, counts, places)
     turns = [acb(fmpq(2 * i, k)).exp_pi_i() if 2 * i % k else arb(-1 if i else 1) for i in range(k)]
     products: dict[tuple[int, ...], list[Ball]] = {}
-    for sharing in counts:
+    # Turning a sharing has the effect of turning y, so k sharings have one product.
+    firsts: dict[Counts, tuple[Counts, int]] = {}
+    for first in counts:
+        if first not in firsts:
+            firsts |= {first[-turn:] + first[:-turn]: (first, turn) for turn in reversed(range(k))}
+    for sharing, (first, turn) in firsts.items():
         is_real = sharing == (mirrored := _mirrored(sharing))
-        if sharing < mirrored:
+        if (first, sharing) < (firsts[mirrored][0], mirrored):
             continue
-        # Turning a sharing has the effect of turning y, so k sharings have one product.
-        first, turn = max((sharing[t:] + sharing[:t], t) for t in range(k))
         if first not in products:
             products[first] = _product(recurrence, [_sum(first, power) for power in turns[1:]])
         total = _sum(sharing, turns[1])
         y = _root(queue, total)
         powers = list(accumulate([y * turns[turn] if turn else y] * ((k - 1) * queue.servers), mul, initial=y**0))
-        shape = list(map(mul, map(powers.__getitem__, heights), products[first]))
+        with ctx.workprec(bits):
+            shape = list(map(mul, map(powers.__getitem__, heights), products[first]))
         yield Mode([entry.real for entry in shape] if is_real and k > 2 else shape, y**k, -total * y + queue.servers)
 
 

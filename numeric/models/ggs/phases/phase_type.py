@@ -3,7 +3,7 @@
 from itertools import product
 from math import factorial
 from operator import mul
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from flint import arb, ctx, fmpq
 
@@ -14,8 +14,7 @@ from symqueue.numeric.laws.phase_type import Representation, solve_as_phase_type
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.methods.roots import positive_crossing
 from symqueue.numeric.models.ggs.exponential_service import guess_of_decay_rate
-from symqueue.numeric.models.ggs.phases.erlang import exponential_terms
-from symqueue.numeric.models.ggs.phases.stationary import stationary
+from symqueue.numeric.models.ggs.phases.erlang import exponential_terms, moment_of
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.laws.measures import Cdf, Moment, Sf
@@ -25,6 +24,16 @@ from symqueue.symbolic.models.ggs.model import phases_of, traffic_of
 from symqueue.symbolic.models.ggs.routes import Route
 from symqueue.symbolic.models.ggs.sojourn_time import SojournTime
 from symqueue.symbolic.models.ggs.waiting_time import WaitingTime
+
+if TYPE_CHECKING:
+    from symqueue.numeric.models.ggs.phases.stationary import Solution
+
+
+def stationary(queue: GIGs) -> "Solution":
+    """The general solver, which is loaded only if it is needed: it brings NumPy."""
+    from symqueue.numeric.models.ggs.phases.stationary import stationary
+
+    return stationary(queue)
 
 
 @solves_on(DelayProbability, Route.PHASES)
@@ -37,7 +46,7 @@ def _moment(queue: GIGs, order: Real) -> arb:
     """E[W^order; W > 0]."""
     n = order_of(order)
     if terms := exponential_terms(queue):
-        return factorial(n) * sum((weight / rate**n).real for weight, rate in terms)
+        return moment_of(terms, n)
     solution = stationary(queue)
     column = solution.delayed
     for _ in range(n):

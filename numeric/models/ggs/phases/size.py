@@ -54,3 +54,11 @@ class Size(NamedTuple):
                 f"{bits * 3 // 10} decimal places for a queue with {self.total} states are past the limit of work; "
                 "ask for fewer digits, or at a very light load, use approximate_wait"
             )
+
+
+def server_states(places: list[int], servers: int) -> list[list[int]]:
+    """Those with 0 to s servers busy. A state is a number whose digit at `places[i]` counts the servers in phase i."""
+    levels = [[0]]
+    for _ in range(servers):
+        levels.append(list(dict.fromkeys(code + place for code in levels[-1] for place in places)))
+    return levels

@@ -10,7 +10,7 @@ from symqueue import Erlang, GIGs, PhaseType, enclose
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.methods.dense import DenseSystem
-from symqueue.numeric.models.ggs.phases import erlang_modes
+from symqueue.numeric.models.ggs.phases import erlang, erlang_modes
 from symqueue.numeric.models.ggs.phases.erlang import exponential_terms
 from symqueue.numeric.models.ggs.phases.stationary import stationary
 from tests.numeric.models.ggs.oracles import named_servers
@@ -68,6 +68,21 @@ def test_a_law_that_is_nearly_erlang_is_not_taken_for_one(law):
         assert exponential_terms(GIGs(Erlang(2, mean=1), law, 4)) is None
 
 
+def test_digits_that_a_short_reading_loses_are_made_up_for(monkeypatch):
+    tried, terms = [], erlang._terms
+
+    def spoilt_at_first(queue, reading_bits, bits):
+        tried.append(reading_bits)
+        return terms(queue, reading_bits if tried[1:] else 64, bits)
+
+    monkeypatch.setattr(erlang, "_terms", spoilt_at_first)
+    queue = erlang_queue(1, 3, 9, R(6, 7))
+    with working(135):
+        mean, general = erlang.moment_of(exponential_terms(queue), 1), stationary(queue)
+        assert mean.overlaps(general.weigh(general.waiting.solve(general.delayed)))
+    assert tried == [128, 192] and mean.rel_accuracy_bits() >= 103
+
+
 def test_a_root_on_the_unit_circle_is_refused(monkeypatch):
     monkeypatch.setattr(erlang_modes, "_rough_root", lambda queue, turn: 1.01 + 0j)
     with working(128), pytest.raises(Undecided):
@@ -76,8 +91,8 @@ def test_a_root_on_the_unit_circle_is_refused(monkeypatch):
 
 def test_a_root_that_is_found_twice_leaves_the_queue_to_the_general_solver(monkeypatch):
     queue = erlang_queue(2, 2, 2, R(7, 11))
-    first = next(erlang_modes.modes(erlang_modes.Stages(2, 2, 2, arb(1)), [2, 4, 6]))
-    monkeypatch.setattr("symqueue.numeric.models.ggs.phases.erlang.modes", lambda queue, states: [first] * 3)
+    first = next(erlang_modes.modes(erlang_modes.Stages(2, 2, 2, arb(1)), [2, 4, 6], 128))
+    monkeypatch.setattr("symqueue.numeric.models.ggs.phases.erlang.modes", lambda *arguments: [first] * 3)
     assert R(named_servers(queue.interarrival, queue.service, 2)[0]) in enclose(queue.waiting_time.mean())
 
 
