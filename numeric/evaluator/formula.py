@@ -27,7 +27,7 @@ _NO_SYMBOLS = sp.Tuple()
 
 class Formula:
     def __init__(self, expression: Any, symbols: Iterable[sp.Symbol] = (), assume: Any = ()) -> None:
-        if assume == () and symbols == () and _is_plain_measure(expression):
+        if assume == () and symbols == () and _is_plain(expression):
             self.expression, self.symbols, self._source = without_conditions(expression), _NO_SYMBOLS, None
             self.conditions: Conditions = ()
             self._demanded: Conditions = ()
@@ -109,9 +109,9 @@ class Formula:
         return merged(kept, *asked)
 
 
-def _is_plain_measure(expression: Any) -> bool:
-    """Whether it is one measure of a model at rational numbers. That is common, and has nothing to check or rename."""
-    return (
+def _is_plain(expression: Any) -> bool:
+    """Whether it is a rational, or one measure at rationals. Those are common, and have nothing to check or rename."""
+    return isinstance(expression, sp.Rational) or (
         isinstance(expression, Measure)
         and all(argument.is_Rational for argument in expression.args[1:])
         and not (expression.subject.free_symbols or conditions_of(expression))

@@ -23,6 +23,7 @@ from symqueue.symbolic.core.symbols import conditions_or_zero
 
 _SYMPY_CACHE = sp.cacheit(lambda: None).__code__
 _MOST_OPERATIONS_JOINED = 300
+_PLAIN, _SOURCE = operator.attrgetter("_plain"), operator.attrgetter("_source")
 _SUBSTITUTING = {"subs", "_subs", "_eval_subs", "fallback", "xreplace", "_xreplace", "wrapper", "N"}
 
 
@@ -101,8 +102,10 @@ class Conditioned:
 
 def carry(expression: Any, *groups: Iterable[Boolean], source: sp.Basic | None = None) -> Any:
     """An expression equal to this one that holds under these conditions too. A bare number cannot hold any."""
+    if not isinstance(expression, sp.Basic) or expression.is_Number:
+        return expression
     conditions = tuple(condition for group in groups for condition in group if condition is not sp.true)
-    if not (conditions or source is not None) or not isinstance(expression, sp.Basic):
+    if not conditions and source is None:
         return expression
     conditions = merged(all_conditions(expression), map(without_conditions, conditions))
     return _attached(without_conditions(expression), conditions, source_of(expression) if source is None else source)
@@ -123,12 +126,12 @@ def conditions_of(expression: Any) -> Conditions:
 
 def without_conditions(expression: Any) -> Any:
     """The bare formula of a result, which takes any values: for a look at ρ = 0, or past ρ = 1."""
-    return _swapped(expression, operator.attrgetter("_plain"))
+    return _swapped(expression, _PLAIN)
 
 
 def source_of(expression: Any) -> Any:
     """The expression with a `Question` in place of each closed form."""
-    return _swapped(expression, operator.attrgetter("_source"))
+    return _swapped(expression, _SOURCE)
 
 
 def answered(source: sp.Basic) -> sp.Basic:
@@ -144,6 +147,10 @@ def answered(source: sp.Basic) -> sp.Basic:
 
 def all_conditions(expression: Any) -> Conditions:
     """Those that the expression and its parts carry, and those of the laws and models that it still names."""
+    if isinstance(expression, Conditioned):
+        return expression._conditions
+    if _holds_no_result(expression):
+        return getattr(expression, "_needs", ()) if isinstance(expression, sp.Basic) else ()
     seen: dict[int, tuple[sp.Basic, Conditions]] = {}
 
     def visit(node: sp.Basic) -> Conditions:
@@ -155,7 +162,12 @@ def all_conditions(expression: Any) -> Conditions:
             seen[id(node)] = node, lifted(node, [visit(argument) for argument in node.args])
         return seen[id(node)][1]
 
-    return visit(expression) if isinstance(expression, sp.Basic) else ()
+    return visit(expression)
+
+
+def _holds_no_result(value: Any) -> bool:
+    """Most values are leaves, and need no walk. A law or a model has stripped its parts."""
+    return not isinstance(value, sp.Basic) or not value.args or hasattr(value, "_needs")
 
 
 def applied(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -200,6 +212,10 @@ def _copy(node: sp.Basic, kind: type) -> Any:
 
 def _swapped(expression: Any, choose: Callable[[Conditioned], sp.Basic]) -> Any:
     """The expression with another in place of each result in it. Nothing is evaluated on the way."""
+    if isinstance(expression, Conditioned):
+        return choose(expression)
+    if _holds_no_result(expression):
+        return expression
     seen: dict[int, tuple[sp.Basic, sp.Basic]] = {}
 
     def visit(node: sp.Basic) -> sp.Basic:
@@ -211,7 +227,7 @@ def _swapped(expression: Any, choose: Callable[[Conditioned], sp.Basic]) -> Any:
             seen[id(node)] = node, with_arguments(node, tuple(map(visit, node.args)))
         return seen[id(node)][1]
 
-    return visit(expression) if isinstance(expression, sp.Basic) else expression
+    return visit(expression)
 
 
 def with_arguments(node: sp.Basic, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
@@ -245,7 +261,8 @@ def _replaced(result: Any, rule: Mapping[Any, Any], replace: Callable[[Any], Any
         declared = (part for old in used if old.is_Symbol for part in conditions_or_zero(old))
         conditions = [part for old in (*result._conditions, *declared) for part in _still_to_hold(old, replace, used)]
         source = replace(result._source) if is_named else value
-        if is_named and value.has(sp.nan, sp.zoo):
+        cases = map(replace, result._plain.atoms(sp.Piecewise))  # two that read 0/0 may cancel
+        if is_named and any(part.has(sp.nan, sp.zoo) for part in (value, *cases)):
             value = without_conditions(answered(source))
     except SymqueueError:
         # SymPy's own algorithms probe a formula anywhere, as `limit` does at ρ = 1.

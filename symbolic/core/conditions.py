@@ -43,6 +43,8 @@ def integer(value: sp.Expr, name: str) -> Requirement:
 
 
 def stable(load: sp.Expr, measure: str) -> Requirement:
+    if isinstance(load, sp.Rational) and load.p < load.q:
+        return _MET
     return Requirement(load < 1, f"{measure} needs a load below 1, got rho = {shown(load)}")
 
 
@@ -51,6 +53,8 @@ def probabilities(values: Iterable[sp.Expr], name: str) -> Iterator[Requirement]
     for value in values:
         yield nonnegative(value, f"each entry of {name}")
     total = sp.Add(*values)
+    if total is sp.S.One:
+        return
     total = total if total.is_Rational else sp.cancel(sp.expand(total))
     rounded = total.is_Rational and abs(total - 1) < sp.Rational(1, 10**9)
     hint = "; floats mean the decimals that they print as, so write 1/3 as a Fraction" if rounded else ""
@@ -68,7 +72,7 @@ def undecided(requirements: Iterable[Requirement]) -> Conditions:
                 raise InputError(complaint)
             if part is not sp.true:
                 left.append(part)
-    return merged(left)
+    return merged(left) if left else ()
 
 
 def conjuncts(condition: Boolean) -> list[Boolean]:

@@ -124,6 +124,8 @@ def _from_float(number: sp.Float) -> sp.Expr:
 
 
 def _convert(value: Any, name: str) -> sp.Expr:
+    if type(value) is int:
+        return sp.Integer(value)
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return without_floats(value)
     if isinstance(value, bool):

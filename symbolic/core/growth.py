@@ -71,6 +71,8 @@ def _applied(function: Any, arguments: Sequence[Any]) -> Any:
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """`base ** exponent`. A number in the base is sealed if SymPy would take long over its root or power."""
+    if base.is_Rational and exponent.is_Integer and exponent.p >= 0 and not _is_huge_power(base, exponent):
+        return sp.Rational(base.p**exponent.p, base.q**exponent.p)
     base, exponent = guarded(base), guarded(exponent)
     base = _sealed_for_power(base, exponent)
     coefficient, rest = base.as_coeff_Mul(rational=True)
@@ -222,7 +224,7 @@ def _with_sealed_logarithms(term: sp.Expr) -> sp.Expr:
 
 def _is_huge_power(base: sp.Expr, exponent: sp.Expr) -> bool:
     are_rational = base.is_Rational and exponent.is_Rational
-    return bool(are_rational and (_bits(base) - 1) * abs(exponent) * 3 > 10 * MAX_EXACT_DIGITS)
+    return bool(are_rational and (_bits(base) - 1) * abs(exponent.p) * 3 > 10 * MAX_EXACT_DIGITS * exponent.q)
 
 
 def _limit_size(function: Any, arguments: tuple[Any, ...], limit: int) -> None:

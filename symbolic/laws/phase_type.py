@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
+from operator import mul
 from typing import Any, Self
 
 import sympy as sp
+from flint import fmpq, fmpq_mat
 from sympy.logic.boolalg import Boolean
-from sympy.polys.matrices import DomainMatrix
 
 from symqueue.symbolic.core.conditions import Requirement, nonnegative, probabilities
 from symqueue.symbolic.core.errors import InputError, shown
@@ -54,9 +55,11 @@ class PhaseType(Distribution):
         for (i, j), rate in entries.items():
             if i != j:
                 yield nonnegative(rate, f"generator[{i}][{j}], which is off the diagonal,")
-        exits = [-sp.expand(sp.Add(*row)) for row in self.args[1]]
+        totals = (sp.Add(*row) for row in self.args[1])
+        exits = [-(total if total.is_Rational else sp.expand(total)) for total in totals]
         for i, rate in enumerate(exits):
-            yield Requirement(rate >= 0, f"row {i} of generator must sum to 0 or less, got {shown(-rate)}")
+            if not (rate.is_Rational and rate.p >= 0):
+                yield Requirement(rate >= 0, f"row {i} of generator must sum to 0 or less, got {shown(-rate)}")
         leaving = closure({i for i, rate in enumerate(exits) if rate != 0}, [(j, i) for i, j in entries])
         trapped = sorted(set(range(len(exits))) - leaving)
         yield Requirement(not trapped, f"generator never ends from the phases {shown(trapped)}: no exit can be reached")
@@ -76,10 +79,9 @@ class PhaseType(Distribution):
         is_rational = theta.is_Rational and all(entry.is_Rational for entry in phases.generator.values())
         if phases.size > (_MOST_RATIONAL_PHASES if is_rational else _MOST_SYMBOLIC_PHASES):
             return None
-        initial, generator = phases.matrices()
         if is_rational:
-            inverse = DomainMatrix.from_Matrix(theta * sp.eye(phases.size) - generator).to_field().inv()
-            return sum(initial * (inverse**power).to_Matrix())
+            return _rational_resolvent(phases, theta, power)
+        initial, generator = phases.matrices()
         variable = sp.Dummy() if theta != 0 else theta
         names = _long_constants([*initial, *generator])
         initial, generator = (matrix.applyfunc(partial(_abbreviated, names)) for matrix in (initial, generator))
@@ -122,6 +124,18 @@ class PhaseType(Distribution):
 
     def _support(self) -> tuple[sp.Expr, sp.Expr]:
         return sp.S.Zero, sp.oo
+
+
+def _rational_resolvent(phases: Phases, theta: sp.Rational, power: int) -> sp.Expr:
+    shifted, column = fmpq_mat(phases.size, phases.size), fmpq_mat([[1]] * phases.size)
+    for i in range(phases.size):
+        shifted[i, i] = fmpq(theta.p, theta.q)
+    for at, rate in phases.generator.items():
+        shifted[at] -= fmpq(rate.p, rate.q)
+    for _ in range(power):
+        column = shifted.solve(column)
+    times = (sp.Rational(int(time.p), int(time.q)) for time in column.entries())
+    return sum(map(mul, phases.initial, times), sp.S.Zero)
 
 
 def _split(entry: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

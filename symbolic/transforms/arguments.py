@@ -43,8 +43,11 @@ def whole_valued(value: sp.Basic, name: str, lowest: int = 0) -> Iterator[Requir
 
 
 def positive_mean(law: Distribution, name: str) -> Iterator[Requirement]:
+    mean = Moment(law, 1)
+    if mean.is_Rational and mean.p > 0:  # wording a complaint takes longer than most measures
+        return
     yield finite_mean(law, name)
-    yield Requirement(Moment(law, 1) > 0, f"{name} must have a positive mean, got {shown(law)}")
+    yield Requirement(mean > 0, f"{name} must have a positive mean, got {shown(law)}")
 
 
 def finite_mean(law: Distribution, name: str) -> Requirement:

@@ -16,6 +16,8 @@ from symqueue import (
     Geometric,
     ImpatientQueue,
     InputError,
+    MarkovChain,
+    Move,
     RetrialQueue,
     Uniform,
     VacationQueue,
@@ -204,3 +206,10 @@ def test_a_derivative_takes_several_numbers_at_once():
     rate, point = sp.symbols("rate point", positive=True)
     slope = MG1(rate, Exponential(2)).waiting_time.sf(point).diff(point)
     assert slope.xreplace({rate: 1, point: 1}) == slope.subs({rate: 1, point: 1}, simultaneous=True) == -sp.exp(-1) / 2
+
+
+def test_two_cases_that_read_0_over_0_do_not_cancel():
+    n, room, first = sp.symbols("n room first", integer=True, nonnegative=True)
+    excess = MarkovChain({n: [0, room]}, [Move(lam, {n: n + 1}), Move(1, {n: n - 1})]).stationary(sp.Max(n - first, 0))
+    difference = (excess.moment(2).doit() - excess.mean().doit()).subs(lam, 1)
+    assert difference.subs({room: 5, first: 2}) == sp.Rational(2 + 6, 6)  # six states, all as likely

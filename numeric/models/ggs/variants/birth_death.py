@@ -30,19 +30,21 @@ def _masses(process: BirthDeath) -> Masses:
     sources = None if process.population is sp.oo else int(process.population)
     if _forecast(process) > MAX_STATES:
         raise PrecisionError(f"this queue has more than {MAX_STATES} states that count, which is past the limit")
-    weights: list[Real] = [fmpq(1)]
-    n, largest = 0, arb(0)
+    # Where the rest is only bounded, no measure is exact. Sums of long fractions are slow.
+    weights: list[Real] = [arb(1) if top is inf and patience != 0 else fmpq(1)]
+    n, largest, speed, negligible = 0, arb(0), servers * service, arb(2) ** -ctx.prec
     while n < top:
-        leaving = (n + 1) * service if n < servers else servers * service + (n + 1 - servers) * patience
+        leaving = (n + 1) * service if n < servers else speed + (n + 1 - servers) * patience
         ratio = (arrival if sources is None else (sources - n) * arrival) / leaving
         if top is inf and n > servers:
             if patience == 0:
                 return Masses(weights, ratio)
             largest = largest.max(weights[-1])
-            if ratio < 1 and weights[-1] < largest * arb(2) ** -ctx.prec:
+            if weights[-1] < largest * negligible and ratio < 1:
                 return Masses(weights, ratio, is_bound=True)
-        weight = weights[-1] * ratio
-        weights.append(arb(weight) if isinstance(weight, fmpq) and weight.height_bits() > _MOST_EXACT_BITS else weight)
+        weights.append(weight := weights[-1] * ratio)
+        if isinstance(weight, fmpq) and weight.height_bits() > _MOST_EXACT_BITS:
+            weights = list(map(arb, weights))
         n += 1
     return Masses(weights)
 
