@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import sympy as sp
@@ -30,17 +32,23 @@ def put_in(conditions: Conditions, values: Mapping[Any, Any], *, is_approached: 
             continue
         is_strict = condition.is_Relational and condition.rel_op in WEAK
         weak = WEAK[condition.rel_op](*condition.args, evaluate=False) if is_strict else condition
-        if _at(weak, rule) is sp.false and not (is_approached and isinstance(condition, sp.Ne)):
+        there = sp.true if is_approached else _at(condition, rule)
+        is_inside = there is sp.true and not is_approached
+        if not is_inside and _at(weak, rule) is sp.false and not (is_approached and isinstance(condition, sp.Ne)):
             where = ", ".join(f"{shown(old)} = {shown(new)}" for old, new in rule.items() if condition.has(old))
             raise InputError(f"this step holds only where {shown(condition, 200)}, and so not for {where}")
-        there = sp.true if is_approached else _at(condition, rule)
         left += [] if there in (sp.true, sp.false) else conjuncts(there)
     return merged(left)
 
 
 def _at(condition: Boolean, rule: Mapping[Any, Any]) -> Boolean:
+    return _with_values(without_conditions(condition), *chain(*rule.items()))
+
+
+@lru_cache(maxsize=1024, typed=True)  # many claims are made at the same points, from the same steps
+def _with_values(condition: Boolean, *pairs: Any) -> Boolean:
     with suppress(TypeError, ValueError, SymqueueError):  # it cannot be told here
-        return without_conditions(condition.xreplace(rule))
+        return without_conditions(condition.xreplace(dict(zip(pairs[::2], pairs[1::2], strict=True))))
     return sp.true
 
 
@@ -72,10 +80,23 @@ def leading_divisors(formula: sp.Basic, variable: sp.Symbol, point: sp.Expr) -> 
 def convergence(formula: sp.Basic, time: sp.Symbol, variable: sp.Symbol) -> Conditions:
     """That of the Laplace transform of each explicit term that may grow exponentially."""
     sides = formula.args if not isinstance(formula, sp.Expr) else (formula,)
-    rates = []
+    growths = {}
     for side in without_conditions(sp.Tuple(*sides)):
-        for term in sp.Add.make_args(sp.expand_mul(side)) if isinstance(side, sp.Expr) and side.has(sp.exp) else ():
+        for term in _terms(side, time) if isinstance(side, sp.Expr) and side.has(sp.exp) else ():
             if not any(part.has(time) for part in term.atoms(AppliedUndef, Measure, sp.Integral)):
-                rates.append(sp.Add(*(part.exp.diff(time) for part in sp.Mul.make_args(term) if part.func is sp.exp)))
+                growths[tuple(part.exp for part in sp.Mul.make_args(term) if part.func is sp.exp)] = None
+    rates = (sp.Add(*(exponent.diff(time) for exponent in exponents)) for exponents in growths)
     short = (rate for rate in rates if sp.count_ops(rate) <= _LONGEST_RATE)  # a long one would drown the report
     return merged(sp.Gt(variable, rate, evaluate=False) for rate in short if not rate.is_nonpositive)
+
+
+def _terms(formula: sp.Expr, time: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Those of the formula multiplied out, with a name for each long factor that is free of the time."""
+    names: dict[sp.Expr, sp.Dummy] = {}
+
+    def abbreviated(part: sp.Expr) -> sp.Expr:
+        if part.has(time):
+            return part.func(*map(abbreviated, part.args)) if part.is_Add or part.is_Mul else part
+        return names.setdefault(part, sp.Dummy()) if sp.count_ops(part) > _LONGEST_RATE else part
+
+    return sp.Add.make_args(sp.expand_mul(abbreviated(formula)))

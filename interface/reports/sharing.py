@@ -13,7 +13,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from multiprocessing.sharedctypes import RawArray
 
-from symqueue.derivations.claims.derivation import Derivation
+from symqueue.derivations.claims.claim import Claim
+from symqueue.derivations.claims.derivation import Derivation, PrintedTable
 from symqueue.derivations.claims.verification import Findings, Verification, findings_on, parts_of, verification_of
 from symqueue.derivations.papers import paper
 from symqueue.processes import can_fork, finishing, processes
@@ -29,23 +30,41 @@ Judged = dict[tuple[int, int, str], Findings]
 
 
 class _Board:
-    """How many parts of each derivation are taken, in shared memory. With no lock, a race only repeats a part."""
+    """How many batches of each derivation are taken, in shared memory. With no lock, a race only repeats a batch."""
 
     def __init__(self, count: int) -> None:
         self._taken, self._sizes = RawArray("i", count), RawArray("i", [-1] * count)
+        self._begun = RawArray("i", count)
 
     def is_exhausted(self, position: int) -> bool:
         return 0 <= self._sizes[position] <= self._taken[position]
 
-    def take(self, position: int, size: int) -> Iterator[int]:
-        self._sizes[position] = size
-        while (index := self._taken[position]) < size:
+    def take(self, position: int, batches: list[list[int]]) -> Iterator[int]:
+        """The positions of the parts that fall to this process."""
+        self._sizes[position] = len(batches)
+        while (index := self._taken[position]) < len(batches):
             self._taken[position] = index + 1
-            yield index
+            for part in batches[index]:
+                self._begun[position] += 1
+                yield part
 
     @property
     def taken(self) -> int:
-        return sum(self._taken)
+        """The parts, for the progress bar."""
+        return sum(self._begun)
+
+
+def _batches(parts: Sequence[Claim | PrintedTable]) -> list[list[int]]:
+    """The parts that one process judges together, since they tend to need the same costly solutions.
+
+    Those are a table with the claims that are named after it, and all the claims about figures.
+    """
+    tables = [f"{part.id}-" for part in parts if isinstance(part, PrintedTable)]
+    batches: dict[str, list[int]] = {}
+    for index, part in enumerate(parts):
+        name, figures = f"{part.id}-", f"{part.id.partition(':')[0]}:figure-"
+        batches.setdefault(next(filter(name.startswith, (*tables, figures)), name), []).append(index)
+    return list(batches.values())
 
 
 def verified(sources: Sequence[Source], jobs: int) -> list[Verification]:
@@ -77,7 +96,7 @@ def verified(sources: Sequence[Source], jobs: int) -> list[Verification]:
                     raise
 
             for position, own in enumerate(parts):
-                for index in board.take(position, len(own)):
+                for index in board.take(position, _batches(own)):
                     judge(position, index)
             for done in finishing(shares):
                 show("")
@@ -131,7 +150,7 @@ def _share(position: int) -> Judged:
         return {}
     source, judged = sources[position], Judged()
     parts = parts_of(paper(source) if isinstance(source, str) else source)
-    for index in board.take(position, len(parts)):
+    for index in board.take(position, _batches(parts)):
         with suppress(Exception, SystemExit):
             judged[position, index, parts[index].id] = findings_on(parts[index])
     return judged

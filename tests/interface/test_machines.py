@@ -118,6 +118,14 @@ def with_a_worker(monkeypatch):
     assert not multiprocessing.active_children()
 
 
+def test_parts_that_share_their_solutions_go_to_one_process():
+    d = Derivation("some")
+    for name in ("table-1-rises", "figure-2-low", "table-10", "3.1", "figure-3-high"):
+        d.claim(name, "", 1, 1)
+    d.table("table-1", "", [Cell("a", "b", "0.5", sp.S.Half)])
+    assert sharing._batches(sharing.parts_of(d)) == [[0, 5], [1, 4], [2], [3]]
+
+
 def half_or_third(n):
     return fmpq(1, 2 + n % 2)
 

@@ -62,7 +62,8 @@ def _closed_integral(exponential: sp.Expr, limits: sp.Tuple) -> sp.Expr:
 def finite_sum(term: sp.Expr, index: sp.Symbol, first: Any, last: Any) -> sp.Expr:
     """The sum of a geometric term between symbolic ends, by Gosper's algorithm."""
     constant, varying = term.as_independent(index, as_Add=False)
-    bases = {power.base: sp.Dummy(positive=True) for power in varying.atoms(sp.Pow) if power.exp.has(index)}
+    powers = sp.ordered(varying.atoms(sp.Pow))  # the order of a set would decide the result's signs
+    bases = {power.base: sp.Dummy(positive=True) for power in powers if power.exp.has(index)}
     plain = sp.Mul(*(bases[power.base] ** power.exp for power in sp.Mul.make_args(varying)))
     return constant * gosper_sum(plain, (index, first, last)).xreplace({v: k for k, v in bases.items()})
 
