@@ -1,7 +1,7 @@
 """The model, and the measures that it offers."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
@@ -161,10 +161,10 @@ class GIGs(StandardQueue):
         """Whether customers come at the rate λ, and each is served."""
         return self._most_customers is sp.oo and self._patience_rate == 0
 
-    @property
+    @cached_property
     def _most_customers(self) -> sp.Expr:
         limits = [limit for limit in (self.capacity, self.population) if limit is not sp.oo]
-        return sp.Min(*limits) if limits else sp.oo
+        return reduce(sp.Min, limits) if limits else sp.oo
 
     @cached_property
     def _never_waits(self) -> bool:
