@@ -43,7 +43,8 @@ _PROGRAM = """
 import time, scipy.linalg
 from symqueue import evaluate, lambdify, parse
 evaluate(parse("MG1(0.5, Erlang(3, mean=1)).renewal(1)"))  # late imports
-evaluate(parse("GIGs(Erlang(2, mean=1), Erlang(3, mean=1), servers=2).waiting_time.mean()"))
+for kendall in ("E2/E3/4", "M/D/2", "D/M/2"):
+    evaluate(parse(f"Queue({{kendall!r}}, 1, 1).waiting_time.mean()"))
 started = time.perf_counter()
 {work}
 print(time.perf_counter() - started)

@@ -17,7 +17,8 @@ def report() -> None:
     header(
         "queue", "mean wait", "symqueue, 30 digits", "right digits", "peer", "its time", "its answer", "right digits"
     )
-    evaluate(mean_wait("E2/E2/3", 0.5))  # late imports
+    for kendall in ("E2/E2/3", "M/D/2", "D/M/2"):  # late imports
+        evaluate(mean_wait(kendall, 0.5))
     for kendall, load in CASES:
         started = time.perf_counter()
         ours = evaluate(mean_wait(kendall, load), 30)

@@ -8,6 +8,21 @@ CASES = {
     "states of PH/PH/s": ["GIGs(Erlang(9, mean=1/90), Erlang(9, mean=1), 100).waiting_time.mean()"],
     "servers": ["GIGs(Exponential(9e8), Deterministic(1), 1000000000).waiting_time.mean()"],
     "states of the retrial chain": ["RetrialQueue(1, 1, 1, max_retrials=40).loss_probability()"],
+    "servers of the retrial queue": ["RetrialQueue(400, 1, 1, max_retrials=3, servers=500).loss_probability()"],
+    "states of a chain": [
+        "MarkovChain({a: [0, 99999], b: [0, 99999]}, "
+        "[Move(1, {a: a + 1}), Move(2, {a: a - 1, b: b + 1}), Move(3, {b: b - 1})]).stationary(a + b).mean()"
+    ],
+    "states of a chain's formula": [
+        "MarkovChain({a: [0, 99], b: [0, 99]}, "
+        "[Move(x, {a: a + 1}), Move(y, {a: a - 1, b: b + 1}), Move(1, {b: b - 1})]).stationary(a + b).mean().doit()"
+    ],
+    "states of M/M/s/K": ['Queue("M/M/3/1000000000", 2.5, 1).loss_probability()'],
+    "room of M/G/1/K": ['Queue("M/D/1/1000000000", 0.9, 1).loss_probability()'],
+    "room of GI/M/s/K": ['Queue("D/M/3/1000000000", 2.5, 1).loss_probability()'],
+    "states of PH/PH/s/K": ['Queue("E5/E5/50/1000", 45, 1).loss_probability()'],
+    "states of D/PH/s": ['Queue("D/E9/100", 90, 1).waiting_time.mean()'],
+    "servers for the counts of GI/M/s": ['Queue("D/M/50000", 45000, 1).number_in_system.pmf(45000)'],
     "terms of a series": ["VacationQueue(0.5, Exponential(1), vacation=Exponential(1)).number_in_system.pmf(10^9)"],
     "order of a moment": ["MG1(0.5, Erlang(3, mean=1)).waiting_time.moment(10^6)"],
     "grid size": ["x", "--for", "x=0:1e12:1"],

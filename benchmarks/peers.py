@@ -24,7 +24,11 @@ NEIGHBOURS = [
     ("E4/E3/6", 0.7),
     ("E2/E4/4", 0.8),
     ("E3/E4/6", 0.6),
+    ("E2/E3/10", 0.8),
+    ("E10/E3/4", 0.95),
+    ("E2/E5/3", 0.5),
 ]
+POISSON_ARRIVALS = [("M/E2/4", 0.8), ("M/E2/16", 0.9), ("M/E3/10", 0.8), ("M/E3/10", 0.3), ("M/E4/6", 0.7)]
 OTHER_PHASE_TYPES = [("H2/H2/4", 0.8), ("C2/C2/16", 0.9), ("E2/H2/32", 0.9)]
 DETERMINISTIC_QUEUES = [("M/D/8", 0.9), ("M/D/100", 0.99), ("D/M/8", 0.9)]
 TRUE_DIGITS = 70
@@ -34,7 +38,7 @@ CUSTOMERS = 50_000
 
 def report() -> None:
     header("work", "digits asked", "symqueue", "right digits", "peer", "its time", "its right digits", "ratio")
-    for queues in (ERLANG_QUEUES, NEIGHBOURS):
+    for queues in (ERLANG_QUEUES, NEIGHBOURS, POISSON_ARRIVALS):
         ratios = [_mean_wait(kendall, load, 30) for kendall, load in queues]
         row(f"geometric mean of these {len(ratios)}", 30, "", "", "", "", "", f"**{geometric_mean(ratios):.2g}**")
     for kendall, load in OTHER_PHASE_TYPES + DETERMINISTIC_QUEUES:

@@ -75,5 +75,5 @@ def _phases(letters: str, mean: float) -> tuple[np.ndarray, np.ndarray]:
     if letters in _TWO_PHASES:
         initial, generator = _TWO_PHASES[letters]
         return np.array(initial, dtype=float), np.array(generator) / mean
-    stages = int(letters[1:])
+    stages = int(letters[1:] or 1)
     return np.eye(stages)[0], (np.eye(stages, k=1) - np.eye(stages)) * stages / mean
