@@ -80,7 +80,7 @@ def leading_divisors(formula: sp.Basic, variable: sp.Symbol, point: sp.Expr) -> 
 def convergence(formula: sp.Basic, time: sp.Symbol, variable: sp.Symbol) -> Conditions:
     """That of the Laplace transform of each explicit term that may grow exponentially."""
     sides = formula.args if not isinstance(formula, sp.Expr) else (formula,)
-    growths = {}
+    growths: dict[tuple[sp.Expr, ...], None] = {}
     for side in without_conditions(sp.Tuple(*sides)):
         for term in _terms(side, time) if isinstance(side, sp.Expr) and side.has(sp.exp) else ():
             if not any(part.has(time) for part in term.atoms(AppliedUndef, Measure, sp.Integral)):

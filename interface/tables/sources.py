@@ -4,10 +4,10 @@ import inspect
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from numbers import Rational, Real
 from typing import Any, Self, TypeVar
 
 import mpmath
-import numpy as np
 import sympy as sp
 
 from symqueue.derivations.checking.time_limit import OutOfTime, within
@@ -79,7 +79,7 @@ class Source:
             value, conditions = substituted(self.given, {symbol: values[symbol.name] for symbol in known}), ()
         else:
             value = self.given(**{name: values.get(name, sp.Symbol(name, real=True)) for name in self.names})
-            if isinstance(value, float | np.floating | mpmath.mpf | sp.Float):
+            if isinstance(value, Real | mpmath.mpf | sp.Float) and not isinstance(value, Rational):
                 raise InputError(
                     f"{self.text} returned a number that is already rounded, so its digits cannot be vouched for; "
                     "return the expression itself, with no evaluate or float, and write 0.5 as Rational(1, 2)"

@@ -13,7 +13,6 @@ from symqueue.numeric.evaluator.registry import try_solvers
 from symqueue.numeric.laws.phase_type import Representation, solve_as_phase_type
 from symqueue.numeric.methods.chains import Chain, chain_of
 from symqueue.numeric.methods.roots import positive_crossing
-from symqueue.numeric.models.ggs.exponential_service import guess_of_decay_rate
 from symqueue.numeric.models.ggs.phases.erlang import exponential_terms, moment_of
 from symqueue.numeric.models.ggs.routes import solves_on
 from symqueue.numeric.transforms.solvers import order_of
@@ -97,6 +96,8 @@ def _sojourn_cdf(queue: GIGs, x: Real) -> Number:
 @per_precision
 def _decay_rate(queue: GIGs) -> arb:
     """Takahashi's equation needs the two transforms only, so its root is proved."""
+    from symqueue.numeric.models.ggs.exponential_service import guess_of_decay_rate  # it brings other routes
+
     arrival, service = map(chain_of, phases_of(queue))
 
     def excess(rate: fmpq) -> Real:
