@@ -15,6 +15,10 @@ class NoExpansion(Exception):
     """The function has no expansion of the kind that was tried. The message says why."""
 
 
+class TooManyTerms(NoExpansion):
+    """It has one, but not so long a one within our limits."""
+
+
 class Laurent:
     """t^valuation (c0 + c1 t + ...), of which `length` coefficients are known.
 

@@ -10,7 +10,7 @@ from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 from symqueue.numeric.evaluator.balls import Number, as_real
 from symqueue.numeric.transforms.algebra import Algebra, Known, newton_step, symbols_in
 from symqueue.numeric.transforms.densities import density_of
-from symqueue.numeric.transforms.laurent import Laurent, NoExpansion
+from symqueue.numeric.transforms.laurent import Laurent, NoExpansion, TooManyTerms
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated, Root
 from symqueue.numeric.transforms.pieces import Numbers
 from symqueue.numeric.transforms.sizes import Weight
@@ -53,7 +53,7 @@ class Taylor(Algebra):
             return super().transform(node, point)
         density, count = density_of(node.args[0].expr, node.args[1]), point.order
         if count > _MOST_COEFFICIENTS:
-            raise NoExpansion(f"quadrature is limited to {_MOST_COEFFICIENTS} terms")
+            raise TooManyTerms(f"quadrature is limited to {_MOST_COEFFICIENTS} terms")
         weight = Weight(acb(point[0]), (point[0] * (1 - arb(1) / (count + 1))).lower())
         coefficients = density.taylor(weight, density.total(weight), count)
         return point.inside([value.real / weight.radius**k for k, value in enumerate(coefficients)])
@@ -91,7 +91,7 @@ def _of_atoms(law: Empirical, centre: arb, count: int) -> list[arb]:
     """The Taylor coefficients of its transform."""
     data = data_of(law)
     if count * len(data.ticks) > _MOST_PRODUCTS:
-        raise NoExpansion(f"with so many values it is limited to {_MOST_PRODUCTS // len(data.ticks)} terms")
+        raise TooManyTerms(f"with so many values it is limited to {_MOST_PRODUCTS // len(data.ticks)} terms")
     values = [arb(-tick) / data.denominator for tick in data.ticks]
     terms = [(centre * value).exp() * n / data.size for value, n in zip(values, data.counts, strict=True)]
     coefficients = []

@@ -16,7 +16,7 @@ from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.transforms import moments
 from symqueue.numeric.transforms.delayed import Lattice, TooMuchWork
 from symqueue.numeric.transforms.inversion import Curve
-from symqueue.numeric.transforms.laurent import NoExpansion
+from symqueue.numeric.transforms.laurent import NoExpansion, TooManyTerms
 from symqueue.numeric.transforms.nodes import VARIABLE, Integrated, Root
 from symqueue.numeric.transforms.pieces import Numbers
 from symqueue.numeric.transforms.probabilities import MOST_TERMS, probability
@@ -51,6 +51,8 @@ def refusing(solver: Callable[..., Any]) -> Callable[..., Any]:
         require_sound(subject)
         try:
             return solver(subject, *arguments)
+        except TooManyTerms as limit:
+            raise PrecisionError(f"this measure of {shown(subject, 200)} is past a limit of size: {limit}") from None
         except NoExpansion as reason:
             raise NoMethodError(f"there is no exact method for {shown(subject, 200)}: {reason}") from None
         except TooMuchWork:

@@ -237,6 +237,7 @@ def test_a_quantile_at_a_tie():
         ('Queue("D/D/2/5", 3, 1).loss_probability()', NoMethodError, "this queue with an Erlang law of many stages"),
         ('Queue("D/D/2/5", 1, 1).loss_probability()', NoMethodError, "this queue without the capacity"),
         ('Queue("M/E2/2+M", 3, 1, 1).waiting_time.sf(1)', NoMethodError, "beyond their means; give it a capacity"),
+        ('Queue("M/G/1/6000", 0.5, Lognormal(0, 0.5)).loss_probability()', PrecisionError, "size.* 5000 terms"),
         ('Queue("E2/M/2+M", 3, 1, 1e-4).loss_probability()', PrecisionError, "more than 500 customers"),
         ('Queue("M/M/2+G", 1, 1, Lognormal(0, 1)).loss_probability()', NoMethodError, "not elementary"),
         ('Queue("M/M/2/1000000000", 1, 1).loss_probability()', PrecisionError, "1000000 states"),
