@@ -3,10 +3,10 @@
 from flint import arb, fmpq
 
 from symqueue.numeric.evaluator.balls import Number, Real, as_ball, floor, from_rational, sign
-from symqueue.numeric.evaluator.elementary import power
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
+from symqueue.numeric.laws.atoms import Atoms
 from symqueue.numeric.transforms.solvers import order_of
 from symqueue.symbolic.laws.empirical import Empirical, data_of
 from symqueue.symbolic.laws.measures import Cdf, Lst, Moment, Pgf, Pmf, Quantile
@@ -41,7 +41,7 @@ def _quantile(law: Empirical, p: Real) -> Real:
 
 @per_precision
 def _weighted(law: Empirical, order: int) -> list[tuple[arb, arb]]:
-    """Each value x, with its probability times (-x)^order."""
+    """Each value x, with its probability times (-x)^order. A root search asks often, and `Atoms` would redo these."""
     data = data_of(law)
     values = (arb(tick) / data.denominator for tick in data.ticks)
     return [(x, (-x) ** order * count / data.size) for x, count in zip(values, data.counts, strict=True)]
@@ -55,10 +55,6 @@ def _lst(law: Empirical, theta: Number, order: fmpq) -> Number:
 
 @solves(Pgf, Empirical)
 def _pgf(law: Empirical, z: Number, order: fmpq) -> Number:
-    data, n, total = data_of(law), order_of(order), fmpq(0)
-    for tick, count in zip(data.ticks, data.counts, strict=True):
-        value, factor = fmpq(tick, data.denominator), fmpq(count, data.size)
-        for k in range(n):
-            factor *= value - k
-        total += 0 if factor == 0 else factor * power(as_ball(z), value - n)
-    return total
+    data = data_of(law)
+    values = [fmpq(tick, data.denominator) for tick in data.ticks]
+    return Atoms(values, [fmpq(count, data.size) for count in data.counts]).measure(Pgf, z, order)
