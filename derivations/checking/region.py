@@ -20,6 +20,7 @@ from symqueue.symbolic.core.conditioned import without_conditions
 from symqueue.symbolic.core.conditions import Conditions
 from symqueue.symbolic.core.errors import InputError
 from symqueue.symbolic.core.growth import substituted
+from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.core.symbols import declared_conditions
 
 Case = dict[sp.Symbol, sp.Expr]
@@ -41,6 +42,7 @@ def _cover(symbols: tuple[sp.Symbol, ...], conditions: Conditions) -> list[Case]
     whole = whole_symbols(symbols, conditions)
     start = {symbol: _fresh(symbol in whole, real=True) for symbol in symbols}
     conditions = (*(condition for symbol in symbols for condition in declared_conditions(symbol)), *conditions)
+    conditions = tuple(condition for condition in conditions if not _is_past_solving(condition))
     relations = [condition for condition in conditions if isinstance(condition, Relational)]
     pending = []
     for relation in sorted(relations, key=lambda r: (len(r.free_symbols), r.rel_op != "==", sp.count_ops(r))):
@@ -50,6 +52,13 @@ def _cover(symbols: tuple[sp.Symbol, ...], conditions: Conditions) -> list[Case]
     narrowed = _narrow(start, [(_under(gap, start), relation, 0) for gap, relation in pending])
     possible = (case for case in narrowed if not any(_rules_out(condition, case) for condition in conditions))
     return list(islice(possible, MOST_CASES + 1))
+
+
+def _is_past_solving(condition: sp.Basic) -> bool:
+    """An exponent that is a quotient of symbols and a solver's numbers. The search for a sign takes minutes there."""
+    exponents = (power.args[0] for power in condition.atoms(sp.exp) if power.free_symbols)
+    divisors = (part.base for exponent in exponents for part in exponent.atoms(sp.Pow) if part.exp.is_negative)
+    return any(divisor.is_Add and divisor.has(Measure) for divisor in divisors)
 
 
 def whole_symbols(symbols: Iterable[sp.Symbol], conditions: Conditions) -> set[sp.Symbol]:

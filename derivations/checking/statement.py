@@ -121,7 +121,11 @@ def _side(value: Any, name: str) -> sp.Expr:
 def worded(condition: sp.Basic) -> str:
     if isinstance(condition, sp.Contains) and condition.args[1] == sp.S.Integers:
         return f"{condition.args[0]} is whole"
-    return str(condition.reversed if condition.is_Relational and condition.lhs.is_Number else condition)
+    if not condition.is_Relational:
+        return str(condition)
+    relation = condition.reversed if condition.lhs.is_Number else condition
+    factor, rest = relation.lhs.as_coeff_Mul()
+    return str(relation.func(rest, 0, evaluate=False) if relation.rhs == 0 and factor > 0 else relation)
 
 
 def _relation_of(relation: Any) -> str:

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Eq, Rational, oo
 
 from symqueue import MG1, Exponential, IndependentSum, InputError, MarkovChain, Move, PrecisionError, evaluate
+from symqueue.symbolic.models.chain.states import space
 from tests.numeric.models.chain.endless import a, agrees, n, tandem, walk
 
 
@@ -74,6 +75,14 @@ def test_a_passage_is_part_of_another_law_only_with_a_mean_that_is_proved_finite
     mu = sp.Symbol("mu")
     with pytest.raises(InputError, match="sure to end"):
         IndependentSum(Exponential(1), batch_busy_period(mu)).subs(mu, 1)
+
+
+def test_a_chain_just_past_the_limit_is_refused_from_a_small_box(monkeypatch):
+    sizes, box = [], space._box
+    monkeypatch.setattr(space, "_box", lambda lows, highs: sizes.append(max(highs)) or box(lows, highs))
+    with pytest.raises(PrecisionError, match="allow 2253001 states"):
+        evaluate(tandem(1, 2, 3, top=1500).stationary(a).mean())
+    assert max(sizes) < 100
 
 
 def test_a_bound_that_is_not_whole_is_named():
