@@ -14,7 +14,8 @@ from flint import arb, arb_mat
 from symqueue.numeric.methods.floats import ShortFloats, Stalled
 
 _WIDEST_SCALE = 2.0**300
-_LEAST_GAIN_BITS = 12
+_LEAST_GAIN_BITS = 2
+_BITS_WORTH_AN_ELIMINATION = 200  # it costs about as much as one step for each row
 _UNDERFLOW = 2.0**-760
 
 
@@ -25,7 +26,7 @@ class InverseInDoubles:
         self.matrix, self._size, self._gain = matrix, matrix.nrows(), 0.0
         with suppress(Stalled), np.errstate(all="ignore"):
             self._invert()
-        self.gains_enough = self._gain >= _LEAST_GAIN_BITS
+        self.gains_enough = self._gain >= max(_LEAST_GAIN_BITS, _BITS_WORTH_AN_ELIMINATION / self._size)
 
     def solve(self, column: arb_mat, bits: int) -> list[arb]:
         solution = self.approximate(column, bits)

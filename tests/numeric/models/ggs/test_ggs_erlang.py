@@ -10,6 +10,7 @@ from symqueue import Erlang, GIGs, PhaseType, enclose
 from symqueue.numeric.evaluator.balls import Undecided
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.methods.dense import DenseSystem
+from symqueue.numeric.methods.dense_doubles import InverseInDoubles
 from symqueue.numeric.models.ggs.phases import erlang, erlang_modes
 from symqueue.numeric.models.ggs.phases.erlang import exponential_terms
 from symqueue.numeric.models.ggs.phases.stationary import stationary
@@ -97,7 +98,7 @@ def test_a_root_that_is_found_twice_leaves_the_queue_to_the_general_solver(monke
 
 
 @pytest.mark.parametrize("bits", [20, 150])
-@pytest.mark.parametrize("diagonal", [1, fmpq(1, 10**6), 0])
+@pytest.mark.parametrize("diagonal", [1, fmpq(1, 10**6), fmpq(1, 10**9), 0])
 def test_a_dense_system_holds_the_exact_solution(diagonal, bits):
     size = 26  # a Hilbert matrix, with rows and columns of many sizes; doubles cannot invert it without the diagonal
     exact = fmpq_mat(
@@ -109,6 +110,18 @@ def test_a_dense_system_holds_the_exact_solution(diagonal, bits):
         ctx.prec = 1000
         assert all(ball.contains(arb(entry)) for ball, entry in zip(balls, exact.solve(column).entries(), strict=True))
         assert max(ball.rel_accuracy_bits() for ball in balls) > bits - 20
+
+
+def test_a_large_system_is_refined_even_if_each_step_gains_little():
+    size = 80
+    exact = fmpq_mat([[fmpq(1, i + j + 1) + fmpq(i == j, 10**8) for j in range(size)] for i in range(size)])
+    solution = [fmpq(i + 1, 3) for i in range(size)]
+    with working(200):
+        inverse = InverseInDoubles(arb_mat(exact))
+        balls = inverse.solve(arb_mat(exact * fmpq_mat(size, 1, solution)), 120)
+        assert inverse.gains_enough and inverse._gain < 12
+        assert all(ball.contains(arb(entry)) for ball, entry in zip(balls, solution, strict=True))
+        assert max(ball.rel_accuracy_bits() for ball in balls) > 100
 
 
 def test_a_dense_system_that_may_be_singular_has_no_solution():
