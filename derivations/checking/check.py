@@ -115,7 +115,7 @@ def judge(statement: Statement, points: Points | None, digits: int | None, secon
     if result and statement.symbols and not points:
         or_else(None, left(), lambda: test_the_rest(statement, solved.conditions, findings))
     if findings.counterexample:
-        refuted = _refutation(statement, *findings.counterexample)
+        refuted = refutation(statement, *findings.counterexample)
         added = ", ".join(worded(part) for part in solved.conditions if part not in statement.conditions)
         return replace(refuted, reason=f"{refuted.reason}; but it is {result.verdict} if you assume {added}")
     return replace(result, _statement=replace(statement, conditions=solved.conditions))
@@ -186,7 +186,7 @@ def _judge(statement: Statement, points: Points | None, digits: int | None, seco
         within(seconds, work)
     except OutOfTime:
         if findings.counterexample:
-            return _refutation(statement, *findings.counterexample)
+            return refutation(statement, *findings.counterexample)
         if not reached:
             return CheckResult("undecided", f"the time limit of {seconds:g} s ran out", statement)
     except RecursionError:
@@ -227,7 +227,7 @@ def _tested(statement: Statement, reason: str, points: Points | None, findings: 
     """A proof counts only if the numbers do not contradict it, and if it is about some values at all."""
     test_proof(statement, points, findings)
     if findings.counterexample:
-        return replace(_refutation(statement, *findings.counterexample), _overturned=True)
+        return replace(refutation(statement, *findings.counterexample), _overturned=True)
     if findings.held or findings.has_values:
         return CheckResult("proved", reason, statement)
     if statement.everything.has(MarkovChain):  # algebra takes for granted that its laws exist
@@ -249,12 +249,12 @@ def _settled(statement: Statement) -> CheckResult | None:
     if truth is not sp.false or statement.symbols:
         return None
     found = Comparer(statement).compare({}, _DIGITS_TO_SETTLE)
-    return _refutation(statement, {}, found) if found.outcome is Outcome.FAILS else None
+    return refutation(statement, {}, found) if found.outcome is Outcome.FAILS else None
 
 
 def _by_numbers(statement: Statement, findings: Findings, fewest: int) -> CheckResult:
     if findings.counterexample:
-        return _refutation(statement, *findings.counterexample)
+        return refutation(statement, *findings.counterexample)
     held, has_parameters = findings.held, bool(statement.symbols or statement.abstract_laws)
     if not held:
         return CheckResult(
@@ -276,7 +276,7 @@ def _by_numbers(statement: Statement, findings: Findings, fewest: int) -> CheckR
     return CheckResult("supported", f"{how}{where}{left}, but algebra gave no proof", statement)
 
 
-def _refutation(statement: Statement, values: dict[Any, Any], found: Comparison) -> CheckResult:
+def refutation(statement: Statement, values: dict[Any, Any], found: Comparison) -> CheckResult:
     left, right = _decimal(found.lhs), _decimal(found.rhs)
     where = f"at {', '.join(f'{key} = {_written(value)}' for key, value in values.items())} " if values else ""
     reason = f"{where}the left side is {left} and the right side is {right}"

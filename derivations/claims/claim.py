@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
-from symqueue.derivations.checking.check import CheckResult, _refutation, judge
+from symqueue.derivations.checking.check import CheckResult, judge, refutation
 from symqueue.derivations.checking.comparison import Outcome
 from symqueue.derivations.checking.search import search
 from symqueue.derivations.checking.statement import Statement
@@ -100,7 +100,7 @@ class Claim:
         findings = Findings()
         search(self.statement, self.cases, self.digits, findings, 0)
         if findings.counterexample:
-            return _refutation(self.statement, *findings.counterexample)
+            return refutation(self.statement, *findings.counterexample)
         decided = [found for found in findings.held if found.outcome is Outcome.HOLDS and not found.is_estimated]
         if len(decided) == len(self.cases or ()):
             return CheckResult("proved", "proved bounds on both sides decide it in each of the cases", self.statement)

@@ -186,6 +186,14 @@ def _power(base: Objects, exponent: Objects) -> Objects:
 
 _floor = _each(lambda value: value if isinstance(value, int) else int(value.floor()))
 
+RELATIONS: dict[type, Callable[..., Any]] = {
+    sp.Eq: operator.eq,
+    sp.Ne: operator.ne,
+    sp.Lt: operator.lt,
+    sp.Le: operator.le,
+    sp.Gt: operator.gt,
+    sp.Ge: operator.ge,
+}
 _FOLDS: dict[type, Callable[..., Objects]] = {
     sp.Add: operator.add,
     sp.Mul: operator.mul,
@@ -201,12 +209,7 @@ _FUNCTIONS: dict[type, Callable[..., Objects]] = {
     sp.floor: _floor,
     sp.ceiling: lambda value: -_floor(-value),
     sp.Mod: lambda top, bottom: top - bottom * _floor(top * fmpq(1) / _nonzero(bottom)),
-    sp.Eq: operator.eq,
-    sp.Ne: operator.ne,
-    sp.Lt: operator.lt,
-    sp.Le: operator.le,
-    sp.Gt: operator.gt,
-    sp.Ge: operator.ge,
+    **RELATIONS,
     sp.Not: operator.invert,
     sp.ITE: np.where,
 }

@@ -4,7 +4,6 @@ A comparison in one endless variable is decided at the cell's corner, with a not
 such as a < b, may go either way all over a cell; each way is then a case.
 """
 
-import operator
 from collections.abc import Callable, Iterator
 from functools import lru_cache, reduce
 from math import lcm, prod
@@ -22,6 +21,7 @@ from symqueue.symbolic.models.chain.variables import variables_in
 MAX_PERIOD = 1000
 MAX_STRETCHES = 200
 MAX_CASES = 300
+from symqueue.symbolic.models.chain.tabulating import RELATIONS
 
 Result = TypeVar("Result")
 Lengths: TypeAlias = dict[sp.Symbol, int]
@@ -29,15 +29,6 @@ Lengths: TypeAlias = dict[sp.Symbol, int]
 
 _Places: TypeAlias = tuple[tuple[sp.Symbol, int, int], ...]
 _Assumed: TypeAlias = tuple[tuple[sp.Expr, Span], ...]
-
-_RELATIONS = {
-    sp.Eq: operator.eq,
-    sp.Ne: operator.ne,
-    sp.Lt: operator.lt,
-    sp.Le: operator.le,
-    sp.Gt: operator.gt,
-    sp.Ge: operator.ge,
-}
 
 
 class Unsettled(NoMethodError):
@@ -185,8 +176,8 @@ class _Simplifier:
         kind, parts = node.func, node.args
         if node in (sp.true, sp.false):
             return bool(node)
-        if kind in _RELATIONS:
-            return _RELATIONS[kind](self._compared(node, *parts), 0)
+        if kind in RELATIONS:
+            return RELATIONS[kind](self._compared(node, *parts), 0)
         if kind in (sp.And, sp.Or, sp.Not, sp.Xor, sp.ITE):
             return self._truth(kind, parts)
         if not isinstance(node, sp.Expr):
