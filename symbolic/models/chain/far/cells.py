@@ -15,13 +15,12 @@ from symqueue.symbolic.core.errors import NoMethodError, shown
 from symqueue.symbolic.core.growth import built
 from symqueue.symbolic.models.chain.far.spans import Box, Span, span
 from symqueue.symbolic.models.chain.steps import MAX_VALUE, Stepper, sign_of
-from symqueue.symbolic.models.chain.tabulating import as_sympy, at_point
+from symqueue.symbolic.models.chain.tabulating import RELATIONS, as_sympy, at_point
 from symqueue.symbolic.models.chain.variables import variables_in
 
 MAX_PERIOD = 1000
 MAX_STRETCHES = 200
 MAX_CASES = 300
-from symqueue.symbolic.models.chain.tabulating import RELATIONS
 
 Result = TypeVar("Result")
 Lengths: TypeAlias = dict[sp.Symbol, int]
