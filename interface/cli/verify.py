@@ -26,7 +26,9 @@ _TEXT_SUFFIXES = ("", ".txt", ".text", ".log", ".out")
 def verify_command(
     sources: tuple[str, ...], style: str | None, output: str | None, steps: bool, jobs: int | None
 ) -> Status:
-    """Derive the papers' formulas afresh, and hold their printed tables against exact values.
+    """Check the formulas and tables of the papers.
+
+    Each formula is derived afresh, and each printed table is held against exact values.
 
     A FILE.py of your own is run, and must have a function derive() or Derivation objects at module level.
     """

@@ -22,4 +22,9 @@ def progress(total: int | None = None) -> Iterator[Callable[[str], None]]:
     columns = [BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)]
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
-        yield lambda words: bar.update(task, advance=1, description=words)
+
+        def advance(words: str) -> None:
+            bar.update(task, advance=1, description=words)
+            bar.tasks[0].finished_time = None  # a step counts as it begins, so the clock must run on in the last
+
+        yield advance
