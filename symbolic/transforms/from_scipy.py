@@ -1,5 +1,6 @@
 """SciPy's distributions as exact laws. They are known by their classes' names, so SciPy is never imported."""
 
+import sys
 from abc import ABC
 from collections.abc import Callable
 from typing import Any
@@ -48,6 +49,11 @@ def from_scipy(frozen: Any) -> Distribution:
         raise InputError(f"expected a SciPy distribution, such as scipy.stats.expon(scale=2), got {shown(frozen)}")
     family: Any = getattr(frozen, "dist", frozen)
     name = type(family).__name__.removesuffix("_gen")
+    if name == "rv_histogram":
+        raise InputError(
+            "SciPy's rv_histogram is not read; give the measured values to Empirical, "
+            "or the bins to Mixture(shares, [Uniform(low, high), ...])"
+        )
     if not _is_scipys(type(family)) or name not in (*_SCALED, *_LOCATED, "rv_sample", "Uniform", "Binomial", "Mixture"):
         raise InputError(
             f"SciPy's {shown(getattr(family, 'name', frozen), 60).strip(chr(39))} has no exact law here; "
@@ -87,9 +93,18 @@ def _mapped(name: str, frozen: Any) -> Distribution:
         raise InputError(f"scale must be positive, got {shown(scale)}")
     if name == "rv_sample":
         return Finite(dict(zip((x + loc for x in reals(family.xk, "xk")), _probabilities(family.pk), strict=True)))
+    _refuse_another_support(name, frozen)
     if name in _SCALED:
         return _moved(_SCALED[name](scale, *values), loc)
     return _LOCATED[name](loc, *([scale] if hasattr(family, "pdf") else []), *values)
+
+
+def _refuse_another_support(name: str, frozen: Any) -> None:
+    """SciPy lets the ends a and b be set by hand, and then cuts the law off without scaling it."""
+    usual = getattr(sys.modules["scipy.stats"], name)(*frozen.args, **frozen.kwds)
+    for ours, theirs in ((frozen.dist, usual.dist), (frozen, usual)):
+        if any(end != other for end, other in ((ours.a, theirs.a), (ours.b, theirs.b))):
+            raise InputError("its support was changed by hand; give the density that you mean to FromDensity")
 
 
 def _number(value: Any, name: str) -> sp.Expr:
