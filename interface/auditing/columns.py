@@ -1,14 +1,17 @@
 """Which columns hold the printed values."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
-from symqueue.auditing.figures import looks_like_number
+from symqueue.auditing.figures import Spelling, is_interval, looks_like_number
 from symqueue.auditing.header import MOST_LISTED_COLUMNS, labels_of
 from symqueue.auditing.heading import Header
 from symqueue.auditing.labels import matched
 from symqueue.auditing.pages import Row
 from symqueue.symbolic.core.errors import InputError, shown, suggestion
 from symqueue.writing.words import listing
+
+_SAMPLED_ROWS = 50
 
 
 def parameter_columns(header: Header) -> dict[str, int]:
@@ -54,6 +57,9 @@ def _only_measure(header: Header, rows: Sequence[Row]) -> list[int]:
     alike = [index for index in header.measures if header.headings[index].words == kinds[0]]
     if len(candidates) == 1 and not header.across:
         return candidates
+    plain = [index for index in candidates if not _estimates_another(header, rows, index, candidates)]
+    if len(plain) == 1 and not header.across:
+        return plain
     if len(kinds) == 1 and (_differ_in_settings(header, alike) or (header.across and len(header.rows) == 1)):
         return alike
     is_grouped = header.across and len(kinds) > 1 and all(kinds)
@@ -63,6 +69,23 @@ def _only_measure(header: Header, rows: Sequence[Row]) -> list[int]:
         else labels_of(header, candidates)
     )
     raise InputError(f"row {header.row.number}: the printed values may be in {labels}; choose one with --column")
+
+
+def _estimates_another(header: Header, rows: Sequence[Row], index: int, candidates: Sequence[int]) -> bool:
+    """Whether the column holds intervals for the quantity that a plain one holds, as a simulation beside a formula."""
+    rows = [row for row in rows[:_SAMPLED_ROWS] if looks_like_number(row.cell(index))]
+    if not all(is_interval(row.cell(index)) for row in rows):
+        return False
+    plain = [other for other in candidates if not any(is_interval(row.cell(other)) for row in rows)]
+    if len(plain) != 1:
+        return False
+    spelling = Spelling([row.cell(column) for row in rows for column in (index, *plain)], header.page.separator, None)
+    near = 0
+    for row in rows:
+        with suppress(InputError):
+            centre, value = (spelling.figure(row.cell(column)).value for column in (index, *plain))
+            near += bool(abs(centre - value) <= abs(centre) / 4)
+    return 2 * near > len(rows)
 
 
 def _named_columns(header: Header, wanted: str) -> list[int]:

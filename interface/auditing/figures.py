@@ -23,10 +23,11 @@ _SIGNS = {
 }
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER_OF_TEN = re.compile(r" ?[x×*·⋅] ?10(?:(?:\^|\*\*)[({]?([+-]?\d+)[)}]?|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))$")
+_POWER_IN_BRACKETS = re.compile(r"^([+-]?\d?[.,]\d+)\(([+-]\d{1,3}|0)\)$")
 _DECIMAL = re.compile(r"([+-]?) ?(?=[.,]?\d)([\d.,' ]*[\d.,])(?:[ed]([+-]?\d+))?( ?%)?", re.ASCII | re.IGNORECASE)
 _FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
 _INFINITY = re.compile(r"([+-]?)(oo|inf|infinity|∞)", re.IGNORECASE)
-_NO_VALUE = re.compile(r"-*|\.{1,3}|…|#?n/?a|n\.a\.|none|null", re.IGNORECASE)
+_NO_VALUE = re.compile(r"-*|\.{1,3}|…|#?n/?a|n\.a\.|none|null|failed ?\(\d+\)", re.IGNORECASE)
 _IRRATIONAL = re.compile(r"pi|π|sqrt\(|exp\(|log\(")
 _PLUS_OR_MINUS = re.compile(r"(.+?) ?(?:± ?(.+)|\(± ?(.+)\))")
 _SHARED_FACTOR = re.compile(r"\((.+?) ?± ?(.+?)\) ?([ed][+-]?\d+|%)?", re.IGNORECASE)
@@ -64,6 +65,10 @@ def is_absent(datum: Datum) -> bool:
 def looks_like_number(datum: Datum) -> bool:
     text = _parts(datum.stored or datum.text)[0]
     return any(pattern.fullmatch(text) for pattern in (_DECIMAL, _FRACTION, _INFINITY))
+
+
+def is_interval(datum: Datum) -> bool:
+    return len(_parts(datum.text)) > 1
 
 
 def starts_as_number(datum: Datum) -> bool:
@@ -116,6 +121,10 @@ class Spelling:
                 raise InputError("divides by zero")
             return Figure(f"{Decimal(found[1])}/{Decimal(found[2])}", "exact")
         found = _DECIMAL.fullmatch(text)
+        if not found and re.fullmatch(r"[+-]?[\d.,]+ ?\([+-]?[\d.,]+\)", text):
+            raise InputError(
+                "is not a number: the brackets may hold an error or a power of ten; write 1.09 ± 0.02 or 1.09e2"
+            )
         if not found:
             raise InputError("is not a number")
         sign, body, power, percent = found.groups()
@@ -179,8 +188,10 @@ def _parts(text: str) -> list[str]:
 def _plain(text: str) -> str:
     if text.isascii() and text.replace(".", "").isdigit():
         return text
+    text = re.sub(r"^\*\*([^*]+)\*\*$", r"\1", text)  # bold, in Markdown
     # A spreadsheet keeps a number's zeros if it is written as ="0.50" or '0.50.
     text = re.sub(r"""^="(.*)"$|^'(.*?)'?$|^\$([^$]+)\$$""", r"\1\2\3", text.translate(_SIGNS)).strip()
     text = re.sub(r"\$\\pm\$|\\pm(?![a-z])|\+/?-", "±", text)
     text = re.sub(r" ?\\(times|cdot) ?", "×", text)
+    text = _POWER_IN_BRACKETS.sub(r"\1e\2", text)
     return _POWER_OF_TEN.sub(lambda power: f"e{power[1] or power[2].translate(_SUPERSCRIPTS)}", text)

@@ -77,7 +77,7 @@ def _from_contents(data: bytes | str, options: Options, read: Callable[[list[Pag
 
 
 def _pages_of(text: str, options: Options) -> list[Page]:
-    is_latex = _TABULAR.search(text)
+    is_latex = _TABULAR.search(text) and ("&" in text or r"\end" in text)
     if is_latex or _ROW_OF_A_TABULAR.search(text):
         from symqueue.auditing.tabular import tabular_pages  # other files need not wait for the reader of TeX
 

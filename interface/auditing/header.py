@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from symqueue.auditing.figures import looks_like_number
 from symqueue.auditing.heading import Header, as_header, covered, is_banner
-from symqueue.auditing.labels import matched
+from symqueue.auditing.labels import corner_in, matched
 from symqueue.auditing.pages import BLANKS, Page, Row
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.writing.words import counted, listing
@@ -106,6 +106,12 @@ def _no_header(nearest: Header | None) -> NoHeader:
     if nearest is None:
         return NoHeader("it is empty")
     missing = nearest.missing
+    for text in (cell.text for cell in nearest.row.cells if "/" in cell.text):
+        if pair := corner_in(text.replace("/", " \\ "), nearest.names):
+            return NoHeader(
+                f"no column is named like the symbols {', '.join(pair)}; if {shown(text, 40)} in row "
+                f"{nearest.row.number} is a corner head, write it as down\\across, such as {pair[0]}\\{pair[1]}"
+            )
     words = nearest.row.cell(0).text.split() if len(nearest.row.cells) == 1 else []
     named = matched(missing, dict(enumerate(words)))
     if len(named) == len(missing):

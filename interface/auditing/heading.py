@@ -122,6 +122,26 @@ def as_header(page: Page, rows: Sequence[Row], names: tuple[str, ...], occupied:
     return Header(page, rows, names, parameters, headings, panel)
 
 
+def with_settings_continued(header: Header) -> Header:
+    """Papers name a symbol once, as in the headings rho=0.5, 0.8, 0.9."""
+    headings = dict(header.headings)
+    for left, index in pairwise(header.others):
+        before, heading = headings[left], headings[index]
+        if len(before.texts) != len(heading.texts):
+            continue
+        texts, settings = list(heading.texts), dict(heading.settings)
+        for level, (earlier, text) in enumerate(zip(before.texts, heading.texts, strict=True)):
+            given = list(settings_in(earlier, tuple(header.across))[0])
+            is_value = looks_like_number(Datum(text)) and ("%" in text) == ("%" in earlier)  # and not a level, 95%
+            if is_value and len(given) == 1 and given[0] not in settings:
+                settings[given[0]] = Datum(text)
+                texts[level] = f"{earlier.partition('=')[0].strip()}={text}"
+        if settings != heading.settings:
+            words = filter(None, (settings_in(text, tuple(header.across))[1] for text in texts))
+            headings[index] = Heading(" ".join(texts), tuple(texts), " ".join(words), settings)
+    return header._replace(headings=headings)
+
+
 def _stacks(rows: Sequence[Row], occupied: Collection[int]) -> dict[int, list[_Entry]]:
     """For each column with a heading of its own, what stands above it, from the top."""
     stacks: dict[int, list[_Entry]] = {}

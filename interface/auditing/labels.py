@@ -15,6 +15,13 @@ Key = TypeVar("Key")
 _LONGEST_LABEL = 500
 _UNIT = re.compile(r"\s+\([^()%]*\)$|\s*\[[^\[\]%]*\]$")
 _BETWEEN_SETTINGS = re.compile(r"[;)]|(?<!\d)\(|:(?!\d)|,(?!\s*[\d.])|\sand\s")
+# A list, since any words at all would take "log x" or "Error in x" for x. After a time, (s) is a unit.
+_DESCRIPTION = re.compile(
+    r"\d+:\s*|(?:(?:offered |traffic )?load|traffic intensity|(?:server )?utili[sz]ation|"
+    r"(?:arrival|service|retrial|abandonment) rate|(?:(?:number|no\.) of )?(?:servers|phases|stages|sources)|"
+    r"capacity|buffer size|shape|(?:time|threshold|level|patience)(?!\W+(?:[smhd]|ms|min|sec)\W*$))[,:]?\s+",
+    re.IGNORECASE,
+)
 _BACKSLASH = re.compile(r"\\(?:textbackslash|backslash|setminus)|[∖＼⧵]")
 
 
@@ -74,16 +81,23 @@ def matched(names: Sequence[str], labels: Mapping[Key, str]) -> dict[str, list[K
     """The closest spelling wins, so K and k stay apart where the file keeps them apart."""
     found: dict[str, list[Key]] = {}
     free = dict(labels)
-    spellings: list[Callable[[str], str]] = [str.strip, _loosely, lambda text: _loosely(text).casefold()]
+    spellings: list[Callable[[str], str]] = [str.strip, _loosely, lambda text: _loosely(text).casefold(), _undescribed]
     for spelled in spellings:
         wanted = [name for name in names if name not in found]
         keys = {index: spelled(label) for index, label in free.items()} if wanted else {}
         for name in wanted:
-            indices = [index for index, key in keys.items() if key == spelled(name)]
+            own = _loosely(name) if spelled is _undescribed else spelled(name)  # "Load A" does not ask for "Time A"
+            indices = [index for index, key in keys.items() if key == own]
             if indices and sum(spelled(other) == spelled(name) for other in wanted) == 1:
                 found[name] = indices
                 free = {index: label for index, label in free.items() if index not in indices}
     return found
+
+
+def _undescribed(label: str) -> str:
+    """The symbol in "Load (ρ)", "Time x" or "2:x"."""
+    found = _DESCRIPTION.match(label[:_LONGEST_LABEL])
+    return _loosely(re.sub(r"^\(([^()]*)\)", r"\1", label[found.end() :]) if found else label)
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ from symqueue.auditing.columns import chosen_columns, parameter_columns, with_nu
 from symqueue.auditing.figures import Figure, Spelling, is_absent, looks_like_number, starts_as_number
 from symqueue.auditing.files import on_page
 from symqueue.auditing.header import find_header
-from symqueue.auditing.heading import Header, as_header, is_banner
+from symqueue.auditing.heading import Header, as_header, is_banner, with_settings_continued
 from symqueue.auditing.labels import mentions, named_with_a_number, settings_in
 from symqueue.auditing.pages import BLANKS, MAX_ROWS, Datum, Page, Row
 from symqueue.symbolic.core.errors import InputError, shown
@@ -40,7 +40,7 @@ class Records(NamedTuple):
     remarks: list[int]
     """The rows below the header that hold words and no number."""
     left_out: list[str]
-    """The columns of numbers whose heading lacks the value of a symbol that runs across."""
+    """The columns of numbers whose heading lacks the value of a symbol that runs across, or that were not chosen."""
 
 
 class Line(NamedTuple):
@@ -54,6 +54,7 @@ def records_in(
     names: tuple[str, ...], wanted: Sequence[str | None], decimal: str | None, fill_down: bool, pages: Sequence[Page]
 ) -> Records:
     header, start = find_header(pages, names)
+    header = with_settings_continued(header)
     with on_page(header.page):
         rows = list(header.page.rows())
         below = rows[start:]
@@ -73,7 +74,10 @@ def records_in(
         for measure in set(range(len(wanted))) - {record.measure for record in found}:
             labels = ", ".join(shown(header.label(index), 40) for index in chosen[measure])
             raise InputError(f"there is no value under {labels}, below row {header.row.number}")
-    return Records(found, len(lines) * len(columns) - len(found), remarks, _left_out(header, below))
+    left_out = _left_out(header, below)
+    if wanted[0] is None:
+        left_out += [header.label(index) for index in with_numbers(header.measures, below) if index not in used]
+    return Records(found, len(lines) * len(columns) - len(found), remarks, left_out)
 
 
 def _left_out(header: Header, below: list[Row]) -> list[str]:

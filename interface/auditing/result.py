@@ -58,6 +58,11 @@ class Audit(Document):
         self._cells = tuple(_cell(*pair) for pair in pairs)
         self._failures = [(record.row, answer) for record, answer in pairs if isinstance(answer, Failure)]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before there were several measures lacks what describes them."""
+        measures = {cell.column: state["_expression"] for cell in state["_cells"]}
+        vars(self).update({"_left_out": [], "_measures": measures, "_has_several": False} | state)
+
     @property
     def cells(self) -> list[AuditedCell]:
         """Every printed value, in the order of the file."""

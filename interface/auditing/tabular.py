@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from pathlib import Path
 
 from symqueue.auditing.figures import looks_like_number
 from symqueue.auditing.pages import MAX_CELLS, MAX_COLUMNS, Datum, Page, Row, too_many_cells
 from symqueue.auditing.typeset import Printed, printed
-from symqueue.proofreading.macros import Expansion
+from symqueue.proofreading.macros import Expansion, Macro
 from symqueue.proofreading.tokens import MAX_BYTES, Place, Stream, Token, joined, tex_tokens
 from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.writing.words import listing
@@ -31,6 +31,7 @@ class _Tabular:
     kind: str
     columns: list[Token]
     labels: list[str]
+    column_types: dict[str, Macro] = field(default_factory=dict)
     rows: list[list[list[Token]]] = field(default_factory=lambda: [[[]]])
     lines: dict[int, int] = field(default_factory=dict)
     """For each row, the line of its first & or of its end."""
@@ -87,7 +88,7 @@ def tabular_pages(text: str, wanted: str | None, *, is_bare: bool) -> list[Page]
 def _tabulars(stream: Stream, is_bare: bool) -> list[_Tabular]:
     labels: list[str] = []  # those of the float that is open, which may come after its table
     found = [_Tabular("tabular", [], [], is_closed=True)] * is_bare
-    unclosed = list(found)
+    unclosed, column_types = list(found), dict[str, Macro]()
     while stream:
         token = stream.take()
         edge = re.fullmatch(r"\\(begin|end)\{(.*)\}", token.text)
@@ -96,7 +97,7 @@ def _tabulars(stream: Stream, is_bare: bool) -> list[_Tabular]:
             if edge[2] in _WITH_A_WIDTH:
                 stream.argument()
                 stream.option()
-            found.append(_Tabular(edge[2], stream.argument(), labels))
+            found.append(_Tabular(edge[2], stream.argument(), labels, column_types))
             unclosed.append(found[-1])
         elif edge and unclosed and edge[2] == unclosed[-1].kind:
             table = unclosed.pop()
@@ -106,6 +107,10 @@ def _tabulars(stream: Stream, is_bare: bool) -> list[_Tabular]:
             labels = [] if table.kind.startswith("long") else labels
         elif edge and not unclosed and re.fullmatch(r"(sub|sideways|wrap)?table\*?", edge[2]):
             labels = []
+        elif token.text == r"\newcolumntype":
+            name, count = joined(stream.argument()).strip(), joined(stream.option() or []).strip()
+            arguments = ("",) * (int(count) if re.fullmatch("[1-9]", count) else 0)
+            column_types = column_types | {name: Macro(stream.argument(), arguments)}
         elif token.text == r"\label":
             label = joined(stream.argument())
             labels += [label] * (not label.startswith(("eq", "sec", "fig", "thm")))
@@ -122,15 +127,20 @@ class _Format:
     suffix: str = ""
     joint: str = ""
     """What ties it to the next column, as the point does in r@{.}l."""
+    kind: str = ""
 
 
-def _formats(columns: list[Token]) -> list[_Format]:
+def _formats(columns: list[Token], own_types: dict[str, Macro]) -> list[_Format]:
     formats, stream, prefix = list[_Format](), Stream(columns), ""
     for _ in range(10 * MAX_COLUMNS):
         word = stream.take().text if stream else ""
         if word == "*":
             count, repeated = joined(stream.argument()).strip(), stream.argument()
             stream.put_back(repeated[:MAX_COLUMNS] * (int(count) if re.fullmatch(r"\d\d?", count) else 1))
+        elif word in own_types:
+            body, count_of_arguments = own_types[word].body[:MAX_COLUMNS], len(own_types[word].ends)
+            given = {f"#{number + 1}": stream.argument()[:MAX_COLUMNS] for number in range(count_of_arguments)}
+            stream.put_back([*islice((part for token in body for part in given.get(token.text, [token])), MAX_COLUMNS)])
         elif word == ";":
             stream.argument()
         elif word in ("@", "!", "<", ">"):
@@ -145,7 +155,7 @@ def _formats(columns: list[Token]) -> list[_Format]:
             elif formats and (has_digits or text == "%"):
                 formats[-1].suffix += text
         elif word.isalpha():
-            formats.append(_Format(prefix))
+            formats.append(_Format(prefix, kind=word))
             prefix = ""
             while stream.option() is not None or (stream.peek() == "{" and stream.argument()):
                 pass
@@ -155,7 +165,7 @@ def _formats(columns: list[Token]) -> list[_Format]:
 
 
 def _rows(table: _Tabular, rounds: bool) -> Iterator[Row]:
-    formats = [] if table.kind.endswith("tblr") else _formats(table.columns)
+    formats = [] if table.kind.endswith("tblr") else _formats(table.columns, table.column_types)
     grid: list[tuple[int, list[Printed]]] = []
     line, count = 0, 0
     for index, row in enumerate(table.rows):
@@ -166,7 +176,7 @@ def _rows(table: _Tabular, rounds: bool) -> Iterator[Row]:
         if any(cell.text for cell in cells):
             grid.append((line, cells))
     _fill_multirows([cells for _, cells in grid])
-    uses_siunitx = "S" in joined(table.columns) or any(
+    uses_siunitx = "S" in joined(table.columns) + "".join(column.kind for column in formats) or any(
         token.text in (r"\num", r"\tablenum") for row in table.rows for cell in row for token in cell
     )
     width = max((len(cells) for _, cells in grid), default=0)

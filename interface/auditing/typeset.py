@@ -52,7 +52,7 @@ _SIGNS = {
 _PRINTED = {command: sign for sign, commands in _SIGNS.items() for command in commands.split()}
 _PRINTED |= {"~": " ", "\\ ": " ", "\\\n": " ", PARAGRAPH: " ", "{": "", "}": "", "$": ""}
 _FRACTIONS = (r"\frac", r"\tfrac", r"\dfrac", r"\nicefrac", r"\sfrac")
-_CORNERS = (r"\diagbox", r"\backslashbox")
+_CORNERS = (r"\diagbox", r"\backslashbox", r"\slashbox")
 _MOST_NESTED = 20
 _MARK = r"\(?[a-h*†‡§,]+\)?"
 _MARKS_OF_A_NUMBER = re.compile(rf"(?<=[\d%)]) ?(?:\^{_MARK}|[*†‡§])+(?= ?±|$)")
@@ -90,7 +90,8 @@ def printed(tokens: list[Token]) -> Printed:
             parts.append(" " * "".join(parts[-9:])[-1:].isdigit())  # 1½ is not 11/2
             stream.put_back([*above, token._replace(text="/"), *below, token._replace(text=" ")])
         elif word in _CORNERS:
-            is_turned = "dir" in joined(stream.option() or [])
+            is_turned = "dir" in joined(stream.option() or []) or word == r"\slashbox"
+            stream.option()
             stream.put_back([*stream.argument(), token._replace(text="/" if is_turned else r"\backslash")])
         elif word == r"\textsuperscript" or (word == "^" and previous == "$" and is_math):
             raised = stream.argument()  # with nothing under it, so perhaps the mark of a footnote
@@ -140,5 +141,6 @@ def _tidied(text: str) -> str:
     if not re.match(r"[-–(+ ]*\.?\d", text) or re.search(r"(^|[ ×·])10\^[a-h]", text):
         return text
     text = re.sub(r"^10\^(?=[+-]?\d+$)", "1e", _MARKS_OF_A_NUMBER.sub("", text[:1000]) + text[1000:])
+    text = re.sub(r"(?<=\d) ?[_^] ?±", " ±", text)  # a margin in small print
     # For siunitx, the power in 5.2 +- 1.1e-3 belongs to both numbers.
     return re.sub(r"^([-\d. ]+(?:±|\+-)[\d. ]+)[eEdD]", r"\1×10^", text)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from symqueue import InputError, audit, table
+from symqueue import Audit, InputError, audit, table
 
 TAIL = "rho*exp((rho - 1)*x)"
 WAIT = "rho/(1 - rho)"
@@ -36,6 +36,9 @@ ROWS = CLEAN.replace(",", " & ").replace("\n", " \\\\\n").replace("rho", r"$\rho
 BODY = r"1 & 0.3033 & 0.1181 \\ 2 & 0.1839 & 0.0557"
 PAIRS = r"1 & 0.3033 & 9 & 0.1181 & 9 \\ 2 & 0.1839 & 9 & 0.0557 & 9"
 LOADS = r"& \multicolumn{2}{c}{$\rho = 0.5$} & \multicolumn{2}{c}{$\rho = 0.25$} \\"
+COLUMN_TYPES = r"""\newcolumntype{P}{r<{\%}} \newcolumntype{Z}[1]{>{#1}P} \newcolumntype{N}{S}
+\newcolumntype{L}[1]{>{\raggedright\arraybackslash\hspace{0pt}}p{#1}}
+"""
 PRINTED = {
     "blanks": BLANKS,
     "aligned blanks": "  " + BLANKS.replace(" ", "    ").replace("\n", "\r\n  ").replace("tail", "tail\n---- -- ----"),
@@ -54,6 +57,16 @@ PRINTED = {
     "corner in Markdown": two_way("| x\\ρ", " | ").replace("\n", "\n|---|---|---|\n", 1),
     "corner the other way": "\\rho\\x,1,2\n0.5,0.3033,0.1839\n0.25,0.1181,0.0557\n",
     "name above the values": ",rho,\n" + two_way("x"),
+    "pandas": "    rho  x    tail\n0  0.50  1  0.3033\n1  0.25  1  0.1181\n7  0.50  2  0.1839\n9  0.25  2  0.0557\n",
+    "R's write.table": '"rho" "x" "tail"\n"1" 0.5 1 0.3033\n"2" 0.25 1 0.1181\n"3" 0.5 2 0.1839\n"4" 0.25 2 0.0557\n',
+    **{
+        head: BLANKS.replace("rho x tail", head)
+        for head in ("# 1:rho 2:x 3:tail", "# Columns: rho x tail", "# rho, x, tail", "Load (ρ)  Time x  tail")
+    },
+    "bold in Markdown": CLEAN.replace("0.1839", "**0.1839**").replace(",", " | "),
+    "a symbol named once": two_way("x").replace(",0.5", ",ρ = 0.5"),
+    "a described symbol": tabular(r"& \multicolumn{2}{c}{Traffic intensity $\rho$} \\ $x$ & 0.5 & 0.25 \\" + BODY),
+    "a remark on LaTeX": CLEAN.replace("tail", "tail,note").replace("0.1839", r"0.1839,see \begin{tabular}"),
     "tabular": tabular("\\toprule\n" + ROWS + r"\bottomrule"),
     "bare rows": ROWS,
     "one line": tabular(ROWS).replace("\n", " "),
@@ -137,6 +150,9 @@ def test_a_whole_paper(run):
         (r"1.2$\times$10$^{-3}$", "1.2e-3"),
         (r"1.2\texttimes10\textsuperscript{3}", "1.2e3"),
         (r"$10^{-3}$", "1e-3"),
+        (r"4.29($-$1)", "4.29e-1"),
+        (r"4.29(0)", "4.29e0"),
+        (r"$1.09_{\pm 0.02}$", "1.09 ± 0.02"),
         (r"{\bfseries 12.5\,\%}", "12.5%"),
         (r"\textcolor{red}{12\,345.6}\footnote{From 3 runs.}", "12345.6"),
         (r"0.10\textsuperscript{a,b}", "0.10"),
@@ -165,6 +181,8 @@ def test_numbers_in_latex(typed, read):
         r"$<0.001$",
         r"0.1--0.2",
         r"1.09(2)",
+        r"1.09 (-2)",
+        r"12.9(-2)",
         r"\num{5.2 +- 1.1e-3}",
         r"\num[round-mode=places]{0.12345}",
         r"\SI{3}{\milli\second}",
@@ -189,6 +207,10 @@ def test_latex_that_may_mean_another_number_is_refused(typed):
         (PRINTED["blocks"].replace("# rho = 0.5", "# at half load"), "row 3 has no value for rho"),
         ("x,rho=2(1-a)\n1,0.3\n", "is not a number"),
         (two_way("x/rho"), "no column is named like"),
+        (tabular(r"\slashbox{$x$}{$\rho$} & 0.5 & 0.25 \\" + BODY), "is a corner head, write it as down"),
+        (CLEAN.replace("x", "log x"), "no column is named like the symbol x"),
+        (",x=1,x=2\nrho=0.5,0.3033,0.1839\nrho=0.25,0.1181,0.0557\n", "no column is named like"),
+        (PRINTED["pandas"] + "   a  b  c\n0  1  2  3\n", "an index too"),
         (two_way(r"$x\rho$"), "no column is named like"),
         (two_way("x\\rho").replace("0.25", "0.25?"), r"row 1, column 3 .*'0.25\?' is not a number"),
         (two_way("x\\rho") + "x\\rho,0.8,0.9\n1,0.6,0.8\n", "row 4"),
@@ -305,6 +327,9 @@ def test_a_measure_does_not_pass_on_half_of_its_columns():
         (r"cc<{$\times10^{-3}$}", "25", "0.025"),
         (r"cr@{$\cdot10^{2}$}", "25", "2500"),
         (r"cr@{\%}", "25", "0.25"),
+        ("cP", "25", "0.25"),
+        ("c*{1}{Z{0.0}}", "25", "0.00025"),
+        ("L{2cm}L{3cm}", "25", "25"),
         (r"c>{0.}c<{\%}", r"\multicolumn{1}{c}{25}", "25"),
         (r"c!{\vrule width 1pt}>{\columncolor[gray]{0.9}}c@{\hspace{2pt}};{2pt/2pt}", "25", "25"),
         ("cc", r"\textcolor[rgb]{1,0,0}{25}", "25"),
@@ -312,9 +337,56 @@ def test_a_measure_does_not_pass_on_half_of_its_columns():
     ],
 )
 def test_a_cell_is_read_with_what_its_column_prints_around_it(columns, cell, value):
-    assert audited(tabular(rf"$x$ & $y$ \\ {value} & {cell}", columns), "x").ok
+    assert audited(COLUMN_TYPES + tabular(rf"$x$ & $y$ \\ {value} & {cell}", columns), "x").ok
 
 
 def test_an_index_without_a_heading_is_named_as_the_cause():
     with pytest.raises(InputError, match=r"row 1 has 2 words, and the rows below .* an index too"):
-        audited("   rho     W\n0  0.5  1.00\n1  0.8  4.00\n", WAIT)
+        audited("rho W\n0 0.5 1.00\n1 0.8 4.00\n", WAIT)
+
+
+def test_rounding_is_noticed_behind_a_column_type():
+    with pytest.raises(InputError, match="siunitx"):
+        audited(COLUMN_TYPES + r"\sisetup{round-mode=places}" + tabular(ROWS, "llN"))
+
+
+def test_a_spanning_setting_is_named_once():
+    head = r"& \multicolumn{2}{c}{$\rho = 0.5$} & \multicolumn{2}{c}{0.25} \\ $x$ & Exact & Sim. & Exact & Sim. \\"
+    assert found(audited(tabular(head + PAIRS), column="Exact")) == found(audited(CLEAN))
+
+
+@pytest.mark.parametrize("heading", ["95%", "95% CI"])
+def test_a_level_does_not_continue_a_setting(heading):
+    assert f"Skipped: the numbers in {heading}." in audited(f"x,rho=0.5,{heading}\n1,0.3033,0.01\n").text()
+
+
+def test_a_column_is_not_chosen_under_another_description():
+    with pytest.raises(InputError, match="no column of values named 'Load A'"):
+        audited("x,Time A\n1,1\n", "x", column="Load A")
+
+
+def test_a_unit_is_not_taken_for_a_symbol():
+    assert audited("Servers (s),y\n2,4\n", "2*s").ok
+    with pytest.raises(InputError, match="no column is named like the symbol s"):
+        audited("Time (s),y\n2,4\n", "2*s")
+
+
+def test_intervals_beside_a_plain_column_are_skipped_only_if_they_estimate_it():
+    result = audited("rho,W,sim\n0.5,1.00,1.1 ± 0.2\n0.8,4.00,3.9 ± 0.2\n", WAIT)
+    assert [cell.printed for cell in result.cells] == ["1.00", "4.00"]
+    assert "Skipped: the numbers in sim." in result.text()
+    with pytest.raises(InputError, match="choose one with --column"):
+        audited("rho,seconds,sim\n0.5,12.5,1.1 ± 0.2\n0.8,30.1,3.9 ± 0.2\n", WAIT)
+
+
+@pytest.mark.parametrize("form", ["text", "markdown", "latex"])
+def test_our_own_table_with_a_failed_point_is_read(form):
+    written = table({"W": WAIT}, rho="1/3,1,0.8", digits=8)
+    assert found(audited(getattr(written, form)(), WAIT)) == found(audited(written.csv(), WAIT))
+
+
+def test_an_audit_that_was_pickled_with_one_measure_is_restored():
+    result, restored = audited(CLEAN), Audit.__new__(Audit)
+    later = ("_left_out", "_measures", "_has_several")
+    restored.__setstate__({name: value for name, value in vars(result).items() if name not in later})
+    assert (restored.text(), restored.json(), restored.csv()) == (result.text(), result.json(), result.csv())
