@@ -16,6 +16,7 @@ from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.models.chain.formulas.signs import Signs
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.printing import readable
+from symqueue.symbolic.models.chain.ranges.factorials import with_common_lengths, without_binomials
 from symqueue.symbolic.models.chain.ranges.outline import Outline, State
 from symqueue.symbolic.models.chain.ranges.reachable import Phase, Reachable
 from symqueue.symbolic.models.chain.ranges.regions import Fact, Region, as_fact, cases, fact_of
@@ -122,8 +123,10 @@ class Ranges:
         return False
 
     def _flow(self, move: Move, state: State, region: Region) -> _Flow | None:
-        step = self.outline.step(region, move, state)
-        return step and _Flow(state, region, step.rate, region.resolved(substituted(self._weight, state)), step.reached)
+        if not (step := self.outline.step(region, move, state)):
+            return None
+        weight = without_binomials(region.resolved(substituted(self._weight, state)), region)
+        return _Flow(state, region, step.rate, weight, step.reached)
 
     def _balance(self, state: State, leaving: Sequence[_Flow], entering: Sequence["_Entry"], region: Region) -> Balance:
         exits = [flow for flow in leaving if region.decides_all(flow.region.facts)]
@@ -133,7 +136,8 @@ class Ranges:
         sources = [source for _, source in entries if source is not None]
         values = region.pinned()
         here = {variable: value.xreplace(values) for variable, value in state.items()}
-        outflow, inflow = (substituted(side, values) for side in (outflow, sp.Add(*(amount for amount, _ in entries))))
+        sides = with_common_lengths(sp.Tuple(outflow, sp.Add(*(amount for amount, _ in entries))), region)
+        outflow, inflow = (substituted(side, values) for side in sides)
         return Balance(here, region, outflow, inflow, sources if len(sources) == len(entries) else None)
 
 
@@ -235,7 +239,7 @@ def equations(chain: Any, unknown: Any) -> Equations:
 
 def _place(balance: Balance) -> tuple[int, list[int]]:
     """Special values of the parameters come last, and low states first."""
-    symbols = {symbol for fact in balance.region.facts for symbol, _ in fact.terms}
+    symbols = balance.region.symbols
     parameters = [symbol for symbol in sp.ordered(symbols) if symbol.is_Dummy]
     large = balance.region.example(parameters, near=100) or {}
     region = balance.region.where(*(side * (symbol - value) for symbol, value in large.items() for side in (1, -1)))

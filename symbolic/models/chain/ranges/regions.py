@@ -97,6 +97,10 @@ class Region:
     def is_empty(self) -> bool:
         return _clash(self.facts)
 
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        return {symbol for fact in self.facts for symbol, _ in fact.terms}
+
     def implies(self, gap: sp.Expr | Fact) -> bool:
         if gap is sp.oo or gap is -sp.oo:
             return gap is sp.oo

@@ -169,3 +169,24 @@ def test_a_proof_says_what_its_conclusion_still_needs():
     assert check(ladder(lam * (K - n), K - n + 1, K).imbalance(lam**n), 0).reason.endswith("stationary")
     with pytest.raises(InputError, match="negative rate in the state n = 1001"):
         check(ladder(fading, 2 * (fading + 1)).imbalance(2**-n), 0)
+
+
+@pytest.mark.parametrize(
+    ("top", "up", "down", "weight"),
+    [
+        (K, K - n, n, lambda more: sp.binomial(K + more, n)),
+        (K, a - n, n, lambda more: sp.binomial(a + more, n)),
+        (K, K - n, 1, lambda more: sp.ff(K + more, n)),
+        (sp.oo, a + n, n, lambda more: sp.binomial(a + more + n - 1, n)),
+        (sp.oo, a + n, n, lambda more: sp.rf(a + more, n) / sp.factorial(n)),
+    ],
+)
+def test_binomial_weights_are_proved(top, up, down, weight):
+    chain = MarkovChain({n: [0, top]}, [Move(lam * up, {n: n + 1}), Move(down, {n: n - 1})])
+    assert [check(chain.imbalance(lam**n * weight(more)), 0).verdict for more in (0, 1)] == ["proved", "refuted"]
+
+
+def test_the_product_form_of_processor_sharing_is_proved():
+    moves = [Move(lam, {a: a + 1}), Move(mu, {b: b + 1}), Move(a / (a + b), {a: a - 1}), Move(b / (a + b), {b: b - 1})]
+    chain = MarkovChain({a: [0, sp.oo], b: [0, sp.oo]}, moves)
+    assert check(chain.imbalance(sp.binomial(a + b, a) * lam**a * mu**b), 0).verdict == "proved"
