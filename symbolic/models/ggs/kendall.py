@@ -11,7 +11,7 @@ from symqueue.symbolic.core.errors import InputError, shown
 from symqueue.symbolic.core.exact import real
 from symqueue.symbolic.core.parametric import Parametric
 from symqueue.symbolic.laws import Deterministic, Erlang, Exponential
-from symqueue.symbolic.laws.distribution import Distribution
+from symqueue.symbolic.laws.distribution import Distribution, as_law
 from symqueue.symbolic.models.ggs.model import GIGs
 from symqueue.symbolic.models.ggs.routes import is_deterministic
 from symqueue.symbolic.models.ggs.variants import is_memoryless
@@ -142,6 +142,8 @@ def _law(code: str, name: str, rate: Any, values: dict[str, Any]) -> Distributio
     example, stages = _matching(_NEEDS_A_LAW, code), _stages(code, values)
     if not (example or stages is not None or code.upper() in ("M", "D")):
         _refuse_code(code)
+    if hasattr(rate, "cdf"):  # one of SciPy's, too
+        rate = as_law(rate, name)
     if isinstance(rate, Distribution):
         if not (example or (stages is not None and _has_stages(rate, stages)) or _fits(code.upper(), rate)):
             raise InputError(

@@ -39,7 +39,7 @@ class RetrialQueue(StandardQueue):
     _quantities = NumberInSystem, NumberInQueue, NumberFound, WaitingTime, SojournTime
 
     def __new__(
-        cls, arrival_rate: Any, service_rate: Any, retrial_rate: Any, max_retrials: Any, servers: Any = 1
+        cls, arrival_rate: Any, service_rate: Any, retrial_rate: Any, max_retrials: Any = sp.oo, servers: Any = 1
     ) -> Self:
         servers = real(servers, "servers")
         return cls._build(

@@ -5,8 +5,9 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
-from symqueue import Exponential, GIGs, Queue, check, evaluate, lambdify, parse
+from symqueue import Exponential, GIGs, InputError, Queue, check, evaluate, lambdify, parse
 
 LET = [
     'q = Queue("M/M/1/K", rho, 1)',
@@ -103,3 +104,9 @@ def test_small_queues_are_written_out(assert_digits, notation):
     for formula, solved in zip(symbolic, numeric, strict=True):
         assert_digits(lambdify(rate, formula)(0.75), evaluate(solved, 35), 29)
     assert "GIGs" not in str(Queue(notation, rate, 1, patience).loss_probability())
+
+
+def test_the_notation_takes_a_law_of_scipys():
+    assert evaluate(Queue("M/G/1", 0.5, stats.gamma(2, scale=0.5)).waiting_time.mean()) == 0.75
+    with pytest.raises(InputError, match="not of the kind M"):
+        Queue("M/M/1", 0.5, stats.uniform())

@@ -159,3 +159,7 @@ def test_a_series_leaves_a_remainder_of_the_next_order(limit, method):
     rates = {lam: sp.Rational(3, 10**9), mu: 3, gamma: 2}
     loss = RetrialQueue(*rates.values(), limit).loss_probability(method)
     assert abs(evaluate(series.subs(rates) - loss, 3)) < (1e-43 if method == "rta" else 1e-34)
+
+
+def test_retrials_have_no_limit_by_default():
+    assert RetrialQueue(1, 1, 1, servers=2) == RetrialQueue(1, 1, 1, max_retrials=sp.oo, servers=2)
