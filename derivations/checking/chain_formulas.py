@@ -15,7 +15,7 @@ from symqueue.derivations.checking.statement import Statement
 from symqueue.derivations.checking.trial import FEWEST_DIGITS, Findings, Refuted, Trial
 from symqueue.symbolic.core.conditions import Conditions, confirmed, merged
 from symqueue.symbolic.core.errors import SymqueueError
-from symqueue.symbolic.core.exact_values import asking_for_formulas, with_formulas
+from symqueue.symbolic.core.exact_values import asking_for_formulas, can_be_solved, with_formulas
 from symqueue.symbolic.core.symbols import as_conditions
 
 _SECONDS_FOR_THE_REST = 2
@@ -32,7 +32,11 @@ def in_formulas(statement: Statement) -> Statement | None:
         conditions = _narrowed(statement.conditions, as_conditions(confirmed(merged(*gained))))
     except SymqueueError:
         return None
-    sources = dict(zip((lhs, rhs), map(asking_for_formulas, statement.side_sources), strict=True))
+    # Where a side still holds a measure with no formula, asking for all its formulas again would be refused.
+    sources = {
+        side: source if can_be_solved(side) else asking_for_formulas(source)
+        for side, source in zip((lhs, rhs), statement.side_sources, strict=True)
+    }
     # A symbol may have dropped out of the formulas, and its question still needs a value for it.
     kept = (*statement.cancelled, *statement.symbols)
     found = Statement(lhs, rhs, statement.relation, conditions, kept, {s: q for s, q in sources.items() if s != q})

@@ -15,7 +15,7 @@ from symqueue.derivations.checking.chain_formulas import in_formulas, test_the_r
 from symqueue.derivations.checking.comparison import Comparer, Comparison, Outcome
 from symqueue.derivations.checking.deduction import is_worth_trying
 from symqueue.derivations.checking.search import Points, given_points, has_witness, search, test_proof
-from symqueue.derivations.checking.statement import Statement, worded
+from symqueue.derivations.checking.statement import Statement, without_weaker_bounds, worded
 from symqueue.derivations.checking.time_limit import OutOfTime, or_else, within
 from symqueue.derivations.checking.trial import Findings
 from symqueue.numeric.evaluator.balls import Number, accuracy, as_ball, to_rational
@@ -61,7 +61,8 @@ class CheckResult:
         return self.verdict in ("proved", "supported")
 
     def __repr__(self) -> str:
-        given = f"\ngiven {', '.join(dict.fromkeys(map(worded, self.conditions)))}" if self.conditions else ""
+        conditions = dict.fromkeys(map(worded, without_weaker_bounds(self.conditions)))
+        given = f"\ngiven {', '.join(conditions)}" if conditions else ""
         return f"{self.verdict}: {self.reason}{given}"
 
 

@@ -128,6 +128,14 @@ def worded(condition: sp.Basic) -> str:
     return str(relation.func(rest, 0, evaluate=False) if relation.rhs == 0 and factor > 0 else relation)
 
 
+def without_weaker_bounds(conditions: Conditions) -> Conditions:
+    """K >= 1 alone, where K > 0 and K >= 0 stand beside it. Upper bounds stay, as they tell of stability."""
+    bounds = [part for part in conditions if isinstance(part, sp.Gt | sp.Ge | sp.Lt | sp.Le) and part.lts.is_Rational]
+    strength = {part: (part.lts, "=" not in part.rel_op) for part in bounds}
+    weaker = {part for part in bounds for other in bounds if part.gts == other.gts and strength[part] < strength[other]}
+    return tuple(part for part in conditions if part not in weaker)
+
+
 def _relation_of(relation: Any) -> str:
     if isinstance(relation, Relational) and relation.rel_op in RELATIONS:
         return relation.rel_op
