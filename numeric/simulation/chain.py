@@ -1,8 +1,10 @@
 """A user's chain, by making its moves one after another. The states are found on the way, and not by the solvers."""
 
 import math
+import sys
 from bisect import bisect_right
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from symqueue.numeric.simulation.statistics import Estimate, proportion_estimate
 from symqueue.numeric.simulation.visits import arbitrary_times
 from symqueue.symbolic.core.errors import InputError, PrecisionError, shown
 from symqueue.symbolic.models.chain import MarkovChain
-from symqueue.symbolic.models.chain.laws import PassageTime, Stationary, Transient
+from symqueue.symbolic.models.chain.laws import Limiting, PassageTime, Stationary, Transient
 from symqueue.symbolic.models.chain.signed import SignedLaw
 
 MAX_MOVES = 3 * 10**8
@@ -26,6 +28,9 @@ MAX_STATES_MET = 300_000
 
 _MOVES_PER_OBSERVATION = 3
 _LEAST_COST_OF_A_ROUND = 500
+_SCOUTS = 500
+"""So many runs go on ahead of a long simulation, to see whether it can end."""
+_ROUNDS_SCOUTED = 10_000
 
 
 class _Map:
@@ -110,12 +115,15 @@ class _Map:
         return self._numbers[state]
 
 
-def _in_the_long_run(chain: MarkovChain, size: int, generator: np.random.Generator) -> tuple[_Map, np.ndarray]:
-    """The states of one long run, at arbitrary times after its first tenth."""
+def _in_the_long_run(law: Stationary, size: int, generator: np.random.Generator) -> tuple[_Map, np.ndarray]:
+    """The states of one long run, at arbitrary times after its first tenth; or those in which many runs end."""
+    chain = law.model
     known, path, state = _Map(chain), [], 0
     for chance in generator.random(_MOVES_PER_OBSERVATION * size).tolist():
         sums, targets = known.exits.get(state) or known.enter(state)
         if not targets:
+            if isinstance(law, Limiting):
+                return known, _runs(known, sys.float_info.max, size, generator)[0]
             _require_one_end(known, state)
             return known, np.full(size, state)
         path.append(state)
@@ -156,8 +164,25 @@ def _require_returns(chain: MarkovChain, path: np.ndarray) -> None:
 
 def _runs(known: _Map, horizon: float, size: int, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Independent runs, side by side: the state and the time at which each reaches the goal or the horizon."""
-    states, clocks, running = np.zeros(size, dtype=np.int64), np.zeros(size), np.arange(size)
-    sums, targets, work, rounds = np.zeros((0, 1)), np.zeros((0, 1), dtype=np.int64), 0, 0
+    states, clocks, work, has_looked_ahead = np.zeros(size, dtype=np.int64), np.zeros(size), 0, False
+    for running in _rounds(known, horizon, states, clocks, generator):
+        work += max(running.size, _LEAST_COST_OF_A_ROUND)
+        forecast = 0
+        if work > MAX_MOVES // 30 and not has_looked_ahead:
+            few, has_looked_ahead = running[:_SCOUTS], True
+            ahead = _rounds(known, horizon, states[few], clocks[few], generator.spawn(1)[0])
+            forecast = sum(left.size for left in islice(ahead, _ROUNDS_SCOUTED)) * running.size // _SCOUTS
+        if work > MAX_MOVES or forecast > 2 * MAX_MOVES:
+            raise PrecisionError(f"{size} runs need over {MAX_MOVES:.0e} moves, or some never end; try a smaller size")
+    return states, clocks
+
+
+def _rounds(
+    known: _Map, horizon: float, states: np.ndarray, clocks: np.ndarray, generator: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Make one move in each run, in place, and yield the runs that go on."""
+    running = np.arange(states.size)
+    sums, targets, rounds = np.zeros((0, 1)), np.zeros((0, 1), dtype=np.int64), 0
     while running.size:
         here, rounds = states[running], rounds + 1
         sums, targets = _tables(known, sums, targets, here)
@@ -170,10 +195,7 @@ def _runs(known: _Map, horizon: float, size: int, generator: np.random.Generator
         clocks[running] += stays[moves_on]
         chosen = (sums[here, :-1] <= (generator.random(running.size) * sums[here, -1])[:, None]).sum(axis=1)
         states[running] = targets[here, chosen]
-        work += max(running.size, _LEAST_COST_OF_A_ROUND)
-        if work > MAX_MOVES:
-            raise PrecisionError(f"{size} runs need over {MAX_MOVES:.0e} moves, or some never end; try a smaller size")
-    return states, clocks
+        yield running
 
 
 def _tables(known: _Map, sums: np.ndarray, targets: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -192,7 +214,7 @@ def _tables(known: _Map, sums: np.ndarray, targets: np.ndarray, wanted: np.ndarr
 
 def _observed(law: Stationary | Transient, function: sp.Expr, size: int, generator: np.random.Generator) -> np.ndarray:
     if isinstance(law, Stationary):
-        known, states = _in_the_long_run(law.model, size, generator)
+        known, states = _in_the_long_run(law, size, generator)
     else:
         known = _Map(law.model)
         states, _ = _runs(known, double(law.args[1]), size, generator)

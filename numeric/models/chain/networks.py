@@ -11,7 +11,7 @@ from flint import fmpq
 from symqueue.numeric.evaluator.balls import Real
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
-from symqueue.numeric.methods.network import Masses, Network
+from symqueue.numeric.methods.network import Grouping, Masses, Network
 from symqueue.numeric.methods.occupation import occupation, rough_occupation
 from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.tabulating import Integers, Mask, box_around, codes_of
@@ -88,3 +88,19 @@ def stationary_masses(space: StateSpace) -> Masses:
     masses = occupation(*_recurrent_cycle(space))
     entries[recurrent] = masses.entries
     return masses._replace(entries=entries)
+
+
+def chances_of_ends(space: StateSpace) -> dict[int, Real]:
+    """The chance of ending up in each closed class, by its label. The start must lie in none."""
+    network, classes = network_of(space), space.closed_classes
+    is_passing = classes < 0
+    numbers = np.cumsum(is_passing) - 1
+    times = occupation(restricted(network, is_passing), int(numbers[space.start]))
+    edges = np.flatnonzero(is_passing[network.sources] & ~is_passing[network.targets])
+    ways, index = np.unique([classes[network.targets[edges]], network.kinds[edges]], axis=1, return_inverse=True)
+    # As in `Network.flow`, no state counts twice in one of these sums.
+    before = times._replace(entries=times.entries[numbers[network.sources[edges]]])
+    rates, chances = network.rates(), dict[int, Real]()
+    for (label, kind), time in zip(ways.T.tolist(), before.totals(Grouping(index.ravel(), ways.shape[1])), strict=True):
+        chances[label] = chances.get(label, fmpq(0)) + time * rates[kind]
+    return chances

@@ -7,30 +7,42 @@ import numpy as np
 import sympy as sp
 from flint import fmpq
 
-from symqueue.numeric.evaluator.balls import Number
+from symqueue.numeric.evaluator.balls import Number, Real
 from symqueue.numeric.evaluator.precision import per_precision
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.atoms import TERMS, Atoms
 from symqueue.numeric.methods.network import Grouping, Masses
+from symqueue.numeric.methods.occupation import occupation
 from symqueue.numeric.methods.uniformisation import Evolution
-from symqueue.numeric.models.chain.networks import network_of, real_value, stationary_masses
+from symqueue.numeric.models.chain.networks import (
+    chances_of_ends,
+    cycle_of,
+    network_of,
+    real_value,
+    restricted,
+    stationary_masses,
+)
 from symqueue.symbolic.core.errors import UndefinedError, shown
 from symqueue.symbolic.core.measure import Measure
 from symqueue.symbolic.laws.measures import Quantile
-from symqueue.symbolic.models.chain.laws import StateLaw, Stationary
+from symqueue.symbolic.models.chain.laws import Limiting, StateLaw, Stationary
 from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.states.finite import finite_space
-from symqueue.symbolic.models.chain.tabulating import Mask, Objects
+from symqueue.symbolic.models.chain.tabulating import Integers, Mask, Objects
 
 
-def grouped(space: StateSpace, function: sp.Expr, possible: Mask) -> tuple[Objects, Grouping]:
-    """The function's values in the possible states, and those states by value. A last group has all the others."""
+def _values_in(space: StateSpace, function: sp.Expr, possible: Mask) -> tuple[Objects, Integers]:
     table = space.tabulate(function).among(possible)
     if (has_none := table.where(lambda value: value is sp.nan)).any():
         state = space.named(int(np.flatnonzero(possible)[has_none.argmax()]))
         raise UndefinedError(f"{shown(function)} has no value in the state {state}")
-    values, index = table.distinct()
+    return table.distinct()
+
+
+def grouped(space: StateSpace, function: sp.Expr, possible: Mask) -> tuple[Objects, Grouping]:
+    """The function's values in the possible states, and those states by value. A last group has all the others."""
+    values, index = _values_in(space, function, possible)
     labels = np.full(space.size + 1, len(values))
     labels[:-1][possible] = index
     return values, Grouping(labels, len(values) + 1)
@@ -47,6 +59,24 @@ def stationary_atoms(space: StateSpace, function: sp.Expr) -> Atoms:
     masses = stationary_masses(space)
     total, totals = masses.total(), masses._replace(entries=np.append(masses.entries, 0)).totals(groups)
     return Atoms(list(map(real_value, values)), [part / total for part in totals[:-1]])
+
+
+@per_precision
+def _limiting_atoms(space: StateSpace, function: sp.Expr) -> Atoms:
+    """The stationary laws of the closed classes, mixed."""
+    classes = space.closed_classes
+    values, index = _values_in(space, function, classes >= 0)
+    ends, chances = np.flatnonzero(classes >= 0), list[Real]([fmpq(0)] * len(values))
+    for label, chance in chances_of_ends(space).items():
+        found, places = np.unique(index[classes[ends] == label], return_inverse=True)
+        shares: list[Real] = [fmpq(1)]
+        if len(found) > 1:
+            masses = occupation(*cycle_of(restricted(network_of(space), classes == label), 0))
+            total = masses.total()
+            shares = [part / total for part in masses.totals(Grouping(places, len(found)))]
+        for at, share in zip(found.tolist(), shares, strict=True):
+            chances[at] += chance * share
+    return Atoms(list(map(real_value, values)), chances)
 
 
 @per_precision
@@ -71,6 +101,8 @@ def _by_atoms(node: type[Measure], law: StateLaw, *arguments: Number) -> Any:
     if space is None:
         return NotImplemented
     atoms_of = stationary_atoms if isinstance(law, Stationary) else _transient_atoms
+    if isinstance(law, Limiting) and space.has_several_classes:
+        atoms_of = _limiting_atoms
     return atoms_of(space, *law.args[1:]).measure(node, *arguments)
 
 

@@ -11,6 +11,7 @@ from symqueue.symbolic.core.algebra import tidy
 from symqueue.symbolic.core.conditions import Requirement, merged, nonnegative
 from symqueue.symbolic.core.constant import Constant, decided
 from symqueue.symbolic.core.errors import InputError, shown
+from symqueue.symbolic.core.exact import exact
 from symqueue.symbolic.core.exact_values import Exact
 from symqueue.symbolic.core.growth import substituted
 from symqueue.symbolic.core.measure import Measure
@@ -53,6 +54,20 @@ class ChainLaw(BindsState, Quantity):
 class StateLaw(ChainLaw):
     """The law of a function of the state that is never negative. The function is the last argument."""
 
+    def pgf(self, z: Any) -> sp.Expr:
+        """E[z^X]. With endless states, z may be a number above 1 too; the mean may then be infinite."""
+        point = exact(z, "z")
+        if not self.model._is_bounded and point.is_number and (point - 1).is_positive:
+            return self._of(point**self._function).mean()
+        return super().pgf(z)
+
+    def lst(self, theta: Any) -> sp.Expr:
+        """E[exp(-θX)]. With endless states, θ may be a negative number too; the mean may then be infinite."""
+        point = exact(theta, "theta")
+        if not self.model._is_bounded and point.is_number and point.is_negative:
+            return self._of(sp.exp(-point * self._function)).mean()
+        return super().lst(theta)
+
     @property
     def _function(self) -> sp.Expr:
         return self.args[-1]
@@ -81,9 +96,22 @@ class Stationary(StateLaw):
 
     _attribute = "stationary"
     _letter = r"\pi"
+    _mixes_classes = False
 
     def _formula(self, measure: Measure) -> Exact:
         return formulas().of_stationary(measure)
+
+
+class Limiting(Stationary):
+    """`Limiting(chain, function)`. With several closed classes, each counts with the chance of ending up in it."""
+
+    _mixes_classes = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(Transient._build(self.model, sp.oo, self._function))
+
+    def _latex(self, printer: Any) -> str:
+        return printer._print(Transient._build(self.model, sp.oo, self._function))
 
 
 class Transient(StateLaw):
@@ -91,6 +119,9 @@ class Transient(StateLaw):
 
     _attribute = "at"
     _letter = "X"
+
+    def __new__(cls, chain: Any, time: sp.Expr, function: sp.Expr) -> Any:
+        return Limiting(chain, function) if time is sp.oo else cls._build(chain, time, function)
 
     def _requirements(self) -> Iterator[Requirement]:
         yield nonnegative(self.args[1], "the time")

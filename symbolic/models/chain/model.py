@@ -68,11 +68,8 @@ class MarkovChain(BindsState, Parametric):
         return law_of(Stationary, self, self._function(function))
 
     def at(self, time: Any, function: Any) -> Distribution:
-        """The law of a function of the state at this time after the start."""
-        time = real(time, "the time", infinite=True)
-        if time is sp.oo:
-            return self.stationary(function)
-        return law_of(Transient, self, time, self._function(function))
+        """The law of a function of the state at this time after the start. At `oo`, it is where the chain ends up."""
+        return law_of(Transient, self, real(time, "the time", infinite=True), self._function(function))
 
     def time_until(self, condition: Any) -> Distribution:
         """The law of the time from the start until the condition first holds. It may be infinite."""

@@ -6,7 +6,7 @@ from typing import ClassVar
 import sympy as sp
 
 from symqueue.symbolic.core.conditions import Requirement, stable
-from symqueue.symbolic.laws import Deterministic
+from symqueue.symbolic.laws import Deterministic, Exponential
 from symqueue.symbolic.transforms.quantities import QueueCount
 from symqueue.symbolic.transforms.transform import Kind, Laplace
 
@@ -25,6 +25,10 @@ class _Count(QueueCount):
         in_a_service = Laplace(queue.service, queue.arrival_rate - queue.arrival_rate * point)
         waiting = (1 - queue._load) * (1 - point) / (in_a_service - point)
         return waiting * in_a_service if self._has_the_served else waiting
+
+    def _radius(self) -> sp.Expr | None:
+        """With symbols, the plain condition |z| <= 1 serves proofs better."""
+        return 1 / self.model._load if self._is_numeric and isinstance(self.model.service, Exponential) else None
 
     def _pmf(self, n: sp.Expr) -> sp.Expr | None:
         if n == 0 and self._has_the_served:

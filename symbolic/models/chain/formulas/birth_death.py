@@ -87,6 +87,8 @@ class _Ladder:
     def sum(self, term: sp.Expr, index: sp.Symbol, first: sp.Expr, stop: sp.Expr, region: Region) -> sp.Expr:
         k = _index()
         term, count = substituted(term, {index: first + k}), stop if stop is sp.oo else stop - first
+        if stop is sp.oo:
+            term = substituted(term, region.pinned())
         with suppress(NoClosedForm):
             return summed(term, k, count, self.signs.known(region, assumes=stop is sp.oo))
         if stop is sp.oo:
@@ -203,8 +205,29 @@ def _whole_ladder(outline: Outline, region: Region) -> _Ladder:
 def _readable(value: sp.Expr) -> sp.Expr:
     if value.has(sp.nan, sp.zoo):
         raise NoMethodError("no closed form is known where a rate on the way is 0, or a value is undefined")
-    masks = {part: sp.Dummy() for part in value.atoms(sp.Sum, sp.Product)}  # whose terms algebra would multiply out
+    whole = _tidied_around(value, sp.Sum, sp.Product)  # whose terms algebra would multiply out
+    if not value.has(sp.gamma):
+        return whole
+    # Algebra writes k! as k (k - 1)!. That lets factors cancel, but what is left has no value at k = 0.
+    joined = whole.replace(lambda part: part.is_Mul, _with_joined_factorials)
+    return min(_tidied_around(value, sp.Sum, sp.Product, sp.gamma), joined, key=sp.count_ops)
+
+
+def _tidied_around(value: sp.Expr, *kinds: type) -> sp.Expr:
+    masks = {part: sp.Dummy() for part in sp.ordered(value.atoms(*kinds))}
     return tidy(value.xreplace(masks)).xreplace({mask: part for part, mask in masks.items()})
+
+
+def _with_joined_factorials(product: sp.Expr) -> sp.Expr:
+    """Γ(x + 1) for x Γ(x)."""
+    powers = product.as_powers_dict()
+    for gamma, count in powers.items():
+        for sign in (1, -1) if isinstance(gamma, sp.gamma) and sp.S(count).is_Integer else ():
+            factor = sign * gamma.args[0]
+            if (own := sp.S(powers.get(factor, 0))).is_Integer and not factor.is_number and own / count >= 1:
+                joined = product / factor**count / gamma**count * sign**count * sp.gamma(gamma.args[0] + 1) ** count
+                return _with_joined_factorials(joined) if joined.is_Mul else joined
+    return product
 
 
 def _by_cases(outline: Outline, work: Callable[[Region], Exact]) -> Exact:

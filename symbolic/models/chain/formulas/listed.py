@@ -165,18 +165,26 @@ class Listed:
 
 
 @lru_cache(maxsize=8)
-def _in_the_long_run(chain: Any) -> tuple[Listed, Weights]:
-    listed = Listed(chain, listing(chain))
-    return listed, listed.stationary()
+def _in_the_long_run(chain: Any, mixes_classes: bool) -> tuple[Listed, Weights]:
+    space = listing(chain)
+    if not (mixes_classes and space.has_several_classes):
+        listed = Listed(chain, space)
+        return listed, listed.stationary()
+    # The limit is that of the law at an exponential time, as its rate falls to 0.
+    theta = sp.Dummy("theta", positive=True)
+    listed = Listed(chain, space, theta)
+    times, _, _ = listed.occupation(everywhere=True)
+    ends = np.flatnonzero(space.closed_classes >= 0).tolist()
+    return listed, {state: times[state] % listed.ring.symbols[theta] for state in ends}
 
 
-def stationary_mean(chain: Any, function: sp.Expr) -> Exact:
-    listed, weights = _in_the_long_run(chain)
+def stationary_mean(chain: Any, function: sp.Expr, mixes_classes: bool = False) -> Exact:
+    listed, weights = _in_the_long_run(chain, mixes_classes)
     return Exact(listed.average(listed.masses(function, weights), sum(weights.values())), listed.conditions)
 
 
 def stationary_quantile(chain: Any, function: sp.Expr, p: sp.Expr) -> Exact:
-    listed, weights = _in_the_long_run(chain)
+    listed, weights = _in_the_long_run(chain, False)
     masses = listed.masses(function, weights)
     if listed.ring.generators or not all(value.is_Rational for value in (p, *masses)):
         raise NoMethodError("a quantile has an exact value only where the rates, the values and p are rational")

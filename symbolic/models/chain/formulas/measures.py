@@ -35,9 +35,12 @@ Method = Callable[[], Exact]
 @lru_cache(maxsize=64)
 def of_stationary(measure: Measure) -> Exact:
     chain, function = measure.subject.args
+    mixes_classes = measure.subject._mixes_classes
     if isinstance(measure, Quantile):
+        if mixes_classes and listed.listing(chain).has_several_classes:
+            raise _no_formula(measure)
         return listed.stationary_quantile(chain, function, measure.args[1])
-    return _through_means(measure, partial(_stationary_mean, chain))
+    return _through_means(measure, partial(_stationary_mean, chain, mixes_classes))
 
 
 @lru_cache(maxsize=64)
@@ -80,7 +83,13 @@ def stability(chain: Any) -> Exact:
     methods: list[Method] = [partial(birth_death.stability, chain) if birth_death.is_birth_death(chain) else by_listing]
     if has_levels(chain):
         methods.append(partial(generating.stability, chain))
-    return _first_of(methods)
+    try:
+        return _first_of(methods)
+    except PrecisionError as error:
+        if (reason := str(error).removesuffix("; use evaluate")) == str(error):
+            raise
+        advice = "to test given rates, evaluate a stationary measure, which is refused if the chain is unstable"
+        raise type(error)(f"{reason}; {advice}") from None
 
 
 def has_finite_mean(chain: Any, goal: Boolean) -> bool | None:
@@ -114,8 +123,8 @@ def _through_means(measure: Measure, mean: Callable[[sp.Expr], Exact]) -> Exact:
     return _at(mean(indicator(relation(function, _WHOLE_PART))), _WHOLE_PART, sp.floor(x, evaluate=False))
 
 
-def _stationary_mean(chain: Any, function: sp.Expr) -> Exact:
-    methods: list[Method] = [partial(listed.stationary_mean, chain, function)]
+def _stationary_mean(chain: Any, mixes_classes: bool, function: sp.Expr) -> Exact:
+    methods: list[Method] = [partial(listed.stationary_mean, chain, function, mixes_classes)]
     if birth_death.is_birth_death(chain):
         ((low, high),) = chain.bounds.values()
         is_long = chain.free_symbols and (high - low).is_Integer and high - low > _MOST_WRITTEN_OUT

@@ -85,6 +85,8 @@ class Signs:
                 return region.implies(expression)
             sign = self.sign(expression, region)
             if sign is None and assumes and relation == ">" and expression.free_symbols:
+                if as_fact(expression) and expression.free_symbols <= region.symbols:
+                    return not region.decides(-expression)  # as for the start of a tail: a case, and no condition
                 self.assume(expression, region)
                 return True
             if sign is None and relation == ">=":
@@ -108,7 +110,9 @@ class Signs:
         """Forms from which SymPy may read the sign: each whole symbol is a lower bound of its own, and more."""
         state = variables_in(part)
         shifts = [{n: floor + _more()} for n in state for floor in _floors(n, region)]
-        for form in (part.xreplace(shift) for shift in shifts or [{}]):
+        wholes = [symbol for symbol in sp.ordered(part.free_symbols) if symbol.is_integer and not state]
+        above = [{x: floor + _more()} for x in wholes for floor in _floors(x, region) if not floor.is_Integer]
+        for form in (part.xreplace(shift) for shift in shifts or [{}, *above]):
             values = {symbol: sp.Dummy(positive=True) for symbol in form.free_symbols if symbol in self.positive}
             for symbol in (symbol for symbol in form.free_symbols if symbol.is_integer):
                 floors = [floor for floor in _floors(symbol, region) if floor.is_Integer]

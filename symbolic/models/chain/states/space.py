@@ -77,6 +77,10 @@ class StateSpace:
         """For each state the label of its class, if the chain can never leave that; otherwise -1."""
         return closed_classes(self.sources, self.targets, self.size)
 
+    @property
+    def has_several_classes(self) -> bool:
+        return len(first_of_each(self.closed_classes)) > 1
+
     def recurrent(self) -> Mask:
         """The states of the one closed class."""
         self.require_one_class(first_of_each(self.closed_classes))

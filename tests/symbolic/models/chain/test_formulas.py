@@ -11,6 +11,7 @@ from sympy import Eq, Max, Min, Rational, oo
 from symqueue import (
     MG1,
     Derivation,
+    Exponential,
     InputError,
     MarkovChain,
     Move,
@@ -22,6 +23,7 @@ from symqueue import (
     evaluate,
     lambdify,
     parse,
+    without_conditions,
 )
 from tests.numeric.models.chain import dense
 
@@ -278,3 +280,50 @@ def test_a_refutation_outside_the_formula_says_where_the_claim_holds():
 def test_a_new_value_may_be_what_keeps_a_chain_finite():
     chain = MarkovChain({n: [0, oo]}, [Move(1, {n: sp.Min(n + 1, 30)})])
     assert chain.time_until(n > 40).cdf(oo).doit() == 0
+
+
+def test_a_formula_with_factorials_has_a_value_at_the_ends_of_its_range():
+    formula = without_conditions(walk(K, lam * (K - n), mu * n).stationary(n).pmf(k).doit())
+    for count in (0, 2, 5):
+        assert formula.subs({K: 5, k: count, lam: 1, mu: 2}) == sp.binomial(5, count) * Rational(2 ** (5 - count), 243)
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [
+        walk(oo, lam / (n + 1), mu),
+        pytest.param(walk(oo, lam, mu * Min(n, s) + theta * Max(n - s, 0)), marks=pytest.mark.slow),
+    ],
+)
+def test_an_endless_tail_may_begin_at_a_symbol(chain):
+    for level in (-2, -1, 0, 1, 2, 3, 6):
+        assert_agrees(chain.probability(n > k), VALUES | {k: level})
+
+
+def test_a_transform_goes_past_its_usual_range_with_numbers():
+    count = walk(oo, 1, 4).stationary(n)
+    assert count.pgf(2).doit() == Rational(3, 2) == MG1(1, Exponential(4)).number_in_system.pgf(2)
+    assert Fraction(300) in enclose(count.pgf(3.99))
+    assert evaluate(count.pgf(4)) == float("inf")
+    with pytest.raises(InputError, match="converge"):
+        MG1(1, Exponential(4)).number_in_system.pgf(4)
+    poisson = sp.exp((1 - sp.exp(-1)) * (sp.E - 1))
+    assert abs(evaluate(walk(oo, 1, n).at(1, n).lst(-1) / poisson) - 1) < 1e-14
+
+
+def test_a_missing_stability_condition_says_what_can_be_had():
+    with pytest.raises(NoMethodError, match="evaluate a stationary measure"):
+        tandem(oo).stability_condition()
+
+
+def test_a_verdict_shows_only_the_strongest_of_its_lower_bounds():
+    result = check(walk(K, 1, 1).stationary(n).mean(), K / 2, assume=[K > 0, K >= 2, K > 2, K < 9])
+    assert repr(result).endswith("given K is whole, K > 2, K < 9")
+
+
+def test_a_claim_may_join_measures_with_and_without_a_formula():
+    unsolved, idle = walk(oo, lam / (n**2 + 1), 1).probability(Eq(n, 0)), walk(K, lam, 1).probability(Eq(n, 0))
+    points = [{lam: 1, K: 3}, {lam: 2, K: 1}, {lam: 3, K: 2}]  # the formula reads 0/0 at the first
+    assert check(unsolved + idle < 2, points=points).verdict == "supported"
+    assert check(unsolved, idle - 1, relation=">", points=points).verdict == "supported"
+    assert check(unsolved + idle > 1, points=points).counterexample == points[0]
