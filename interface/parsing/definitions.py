@@ -108,5 +108,7 @@ def _copy(tree: ast.Expression) -> ast.expr:
     for place in places(root):
         if place.parent:
             fields = {name: list(part) if isinstance(part, list) else part for name, part in vars(place.node).items()}
-            place.put(type(place.node)(**fields))
+            twin = type(place.node)(**{name: fields[name] for name in place.node._fields if name in fields})
+            vars(twin).update(fields)  # our own marks, which the constructor refuses from Python 3.15
+            place.put(twin)
     return root.body

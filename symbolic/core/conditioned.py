@@ -6,7 +6,7 @@ expression, and what is computed from it is again such a result. Nothing is kept
 
 import operator
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from types import FrameType
 from typing import Any, ClassVar
@@ -65,6 +65,21 @@ class Conditioned:
     @property
     def free_symbols(self) -> set[sp.Symbol]:
         return self._plain.free_symbols
+
+    def subs(self, *arguments: Any, **options: Any) -> sp.Basic:
+        if len(arguments) != 1 or not isinstance(arguments[0], Iterable):
+            return sp.Basic.subs(self, *arguments, **options)
+        given = list(arguments[0]) if isinstance(arguments[0], Iterator) else arguments[0]
+        value = sp.Basic.subs(self, given, **options)
+        # One symbol after another, it may become a bare number while conditions on other symbols are still to come.
+        if not _can_carry(value) and sp.oo not in (rule := dict(given)).values():
+            for condition in self._conditions:
+                if condition.free_symbols - self.free_symbols:
+                    _still_to_hold(condition, lambda part: part.subs(given, **options), rule)
+        return value
+
+    def xreplace(self, rule: Mapping[Any, Any], hack2: bool = False) -> sp.Basic:
+        return self._xreplace(rule)[0]  # a symbol's own method would pass the conditions by
 
     def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> sp.Basic:
         return _replaced(self, {old: new}, lambda part: part._subs(old, without_conditions(new), **hints))

@@ -18,6 +18,7 @@ from symqueue import (
     InputError,
     MarkovChain,
     Move,
+    Queue,
     RetrialQueue,
     Uniform,
     VacationQueue,
@@ -213,3 +214,14 @@ def test_two_cases_that_read_0_over_0_do_not_cancel():
     excess = MarkovChain({n: [0, room]}, [Move(lam, {n: n + 1}), Move(1, {n: n - 1})]).stationary(sp.Max(n - first, 0))
     difference = (excess.moment(2).doit() - excess.mean().doit()).subs(lam, 1)
     assert difference.subs({room: 5, first: 2}) == sp.Rational(2 + 6, 6)  # six states, all as likely
+
+
+@pytest.mark.parametrize(
+    "put", [lambda f, v: f.subs(v), lambda f, v: f.subs(iter(v.items())), lambda f, v: f.xreplace(v)]
+)
+def test_a_symbol_that_the_formula_lacks_must_still_keep_its_conditions(put):
+    arrival, service = sp.symbols("arrival service")
+    throughput = Queue("M/M/2", arrival, service).throughput()
+    assert put(throughput, {arrival: 3, service: 2}) == 3
+    with pytest.raises(InputError, match="does not hold"):
+        put(throughput, {arrival: 3, service: 1})
