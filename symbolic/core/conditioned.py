@@ -100,7 +100,7 @@ class Conditioned:
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sp.Basic:
         if not subs:
             return carry(self._plain.evalf(n, **options), self._conditions)
-        exact, value = self.subs(subs), self._plain.evalf(n, subs, **options)  # type: ignore[attr-defined]
+        exact, value = self.subs(subs), self._plain.evalf(n, subs, **options)
         return exact.evalf(n, **options) if self._plain.subs(subs).has(sp.nan, sp.zoo) else value
 
     n = evalf
