@@ -79,7 +79,7 @@ def _iterated(matrix: Any, sweep: Any, given: Doubles, tolerance: float = _TOLER
     # BiCGSTAB breaks down if it starts from a single state, so it starts from a sweep of all.
     sweeps, scale = LinearOperator(matrix.shape, sweep, dtype=float), np.linalg.norm(given)
     first = sweep(given / scale + 1 / len(given))
-    solution, _ = bicgstab(matrix, given / scale, first, rtol=tolerance, maxiter=_MOST_ITERATIONS, M=sweeps)
+    solution, _ = bicgstab(matrix, given / scale, x0=first, rtol=tolerance, maxiter=_MOST_ITERATIONS, M=sweeps)
     if not np.linalg.norm(given / scale - matrix @ solution) <= tolerance**0.5:
         solution, _ = gmres(
             matrix, given / scale, rtol=tolerance, restart=40, maxiter=_MOST_ITERATIONS // 100, M=sweeps
