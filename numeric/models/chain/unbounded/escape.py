@@ -37,3 +37,13 @@ def stays_away(function: Lyapunov) -> bool:
     if function.rises or not (function.is_strict or function.spreads_slowly):
         return False
     return reaches(function.field, lambda states: function.heights(states).min() < function.lowest_in_centre)
+
+
+def never_settles(function: Lyapunov) -> bool:
+    """For a chain that `stays_away` without a strict drift: whether it does not end in a stable class all the same.
+
+    It may do so beyond the centre, if the height can rest; or where the variables that the height weighs stay small.
+    """
+    field = function.field
+    weighed = [row for row, weight in zip(field.stepper.endless, function.height.weights, strict=True) if weight]
+    return function.never_rests and any(cell.strides[row] for cell in field.closed_cells for row in weighed)

@@ -1,6 +1,6 @@
 """A chain whose rates become constant in its one unbounded variable, and the exact sign of its drift there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -72,10 +72,17 @@ class Levels:
     @cached_property
     def outward_drift(self) -> int | None:
         """1 or 0, if the chain can get to far levels where its mean drift is positive, or is 0."""
+        return next((drift for _, drift in self._outward()), None)
+
+    @property
+    def stays_null(self) -> bool:
+        """Whether it gets to far levels with a mean drift of 0, and does not leave their phases for good."""
+        return any(drift == 0 and cells[0] in self.field.closed_cells for cells, drift in self._outward())
+
+    def _outward(self) -> Iterator[tuple[list[Cell], int]]:
         for cells, drift in sorted(self._drifts, key=lambda pair: -pair[1]):
             if drift >= 0 and self.field.winding(cells, self.row) and reaches(self.field, self._is_far_in(cells)):
-                return drift
-        return None
+                yield cells, drift
 
     def _is_far_in(self, cells: list[Cell]) -> Callable[[Integers], bool]:
         """Beyond the reach of the boundary for any round among the cells, so that it can go on from there."""

@@ -113,8 +113,11 @@ class Lyapunov:
     @cached_property
     def comes_back(self) -> bool:
         """Whether the chain is sure to reach the centre. L then converges, so it must be able to fall everywhere."""
-        if not self.rises or self.is_strict or not self.never_rises:
-            return self.rises and self.is_strict
+        return self.rises and (self.is_strict or (self.never_rises and self.never_rests))
+
+    @cached_property
+    def never_rests(self) -> bool:
+        """Whether every state beyond the centre leads to the centre, or to a jump at which L falls."""
         level = self._drifts
         while level:
             cells = {drift.cell for drift in level}

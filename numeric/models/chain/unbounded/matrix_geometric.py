@@ -24,6 +24,7 @@ from symqueue.numeric.models.chain.unbounded.far_sums import far_sum
 from symqueue.numeric.models.chain.unbounded.levels import Levels
 from symqueue.numeric.models.chain.unbounded.terms import Term
 from symqueue.numeric.models.chain.unbounded.widening import cut_space, too_large, ways_out
+from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.laws.measures import Moment
 from symqueue.symbolic.models.chain.states import MAX_STATES
 from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
@@ -81,7 +82,13 @@ class MatrixGeometric:
     def _recurrent(self) -> Mask:
         network = self._network
         classes = np.where(self._reachable, closed_classes(network.sources, network.targets, network.size), -1)
-        self._space.require_one_class(first_of_each(classes))
+        firsts = first_of_each(classes)
+        if len(firsts) > 1 and self._start == network.size:
+            raise NoMethodError(
+                f"the chain may have several closed classes: it starts too far out to tell whether it reaches both "
+                f"{self._space.named(firsts[0])} and {self._space.named(firsts[1])}; start it lower"
+            )
+        self._space.require_one_class(firsts)
         return classes >= 0
 
     @cached_property

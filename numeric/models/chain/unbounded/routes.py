@@ -10,7 +10,7 @@ import sympy as sp
 from symqueue.numeric.evaluator.balls import Number, Real
 from symqueue.numeric.evaluator.registry import solves
 from symqueue.numeric.laws.atoms import TERMS
-from symqueue.numeric.models.chain.unbounded.escape import stays_away
+from symqueue.numeric.models.chain.unbounded.escape import never_settles, stays_away
 from symqueue.numeric.models.chain.unbounded.levels import levels_of
 from symqueue.numeric.models.chain.unbounded.lyapunov import Lyapunov, lyapunov, on_the_edge
 from symqueue.numeric.models.chain.unbounded.matrix_geometric import matrix_geometric
@@ -51,11 +51,11 @@ def _returning(chain: MarkovChain) -> Lyapunov:
     is_away = drift is None and function is not None and stays_away(function)
     if drift == 1 or (is_away and function is not None and function.is_strict):
         raise InputError("the chain is unstable: it drifts off to infinity, so it has no stationary law")
-    if drift == 0 and not has_finite_class:
+    if drift == 0 and levels is not None and levels.stays_null and not has_finite_class:
         raise InputError(
             "the chain is null recurrent: its mean drift far out is exactly 0, so it has no stationary law"
         )
-    if is_away and not has_finite_class:
+    if is_away and function is not None and never_settles(function) and not has_finite_class:
         raise InputError("the chain is null recurrent or unstable: nothing draws it back, so it has no stationary law")
     raise NoMethodError(
         "the error of cutting this chain cannot be bounded: no proof was found that it comes back from far out at a "

@@ -35,7 +35,7 @@ from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.far.cells import Cell
 from symqueue.symbolic.models.chain.states import StateSpace, among
 from symqueue.symbolic.models.chain.states.graphs import closed_classes, first_of_each, reached
-from symqueue.symbolic.models.chain.tabulating import Index, Mask, Objects
+from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask, Objects
 
 _WIDENINGS_TO_JOIN = 3
 
@@ -60,11 +60,23 @@ class _Cycles:
         if len(self.firsts) > 1:
             if (start := int(Index(space.states).of(space.stepper.start)[0])) < space.size:
                 is_reached = reached(space.sources, space.targets, space.size, [start])
-                space.require_one_class(self.firsts[is_reached[self.firsts]])
+                if self._are_apart(firsts := self.firsts[is_reached[self.firsts]]):
+                    space.require_one_class(firsts)
             raise NoMethodError(
                 f"the chain may have several closed classes: no way was found between the states "
                 f"{space.named(self.firsts[0])} and {space.named(self.firsts[1])}, and neither was ruled out"
             )
+
+    def _are_apart(self, firsts: Integers) -> bool:
+        """Whether no two of these states lead to the same one, not even by a way beyond the cut."""
+        space, field = self.space, self._field
+        escapes = reached(space.targets, space.sources, space.size, [space.size])[firsts]
+        nodes, taken = field.nodes_of(space.states[:, firsts]), np.zeros(field.nodes.shape[1] + 1, dtype=bool)
+        for following in map(field.following, nodes[escapes]):
+            if (taken & following).any():
+                return False
+            taken |= following
+        return not taken[nodes[~escapes]].any()
 
     @cached_property
     def finite_class(self) -> StateSpace | None:

@@ -30,7 +30,7 @@ from symqueue.symbolic.models.chain.far.cells import (
 )
 from symqueue.symbolic.models.chain.far.jumps import Faulty, Jump, Jumper, State
 from symqueue.symbolic.models.chain.states import MAX_STATES, StateSpace, TooLarge, explore_from
-from symqueue.symbolic.models.chain.states.graphs import reached
+from symqueue.symbolic.models.chain.states.graphs import closed_classes, reached
 from symqueue.symbolic.models.chain.steps import Stepper
 from symqueue.symbolic.models.chain.tabulating import Index, Integers, Mask
 
@@ -153,6 +153,11 @@ class FarField:
         """The nodes that may lead to a state where `within` fails."""
         sources, targets = self._edges
         return reached(targets, sources, self.nodes.shape[1], [self.nodes.shape[1]])
+
+    @cached_property
+    def closed_cells(self) -> list[Cell]:
+        """Those that the chain may return to from all that they lead to."""
+        return self.cells_among(closed_classes(*self._edges, self.nodes.shape[1]) >= 0)
 
     def cells_among(self, nodes: Mask) -> list[Cell]:
         return [cell for cell, is_kept in zip(self.cells, nodes[self.listed_size :], strict=False) if is_kept]

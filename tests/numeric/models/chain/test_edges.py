@@ -6,8 +6,9 @@ import sympy as sp
 from sympy import Eq, Rational, oo
 
 from symqueue import MG1, Exponential, IndependentSum, InputError, MarkovChain, Move, PrecisionError, evaluate
+from symqueue.symbolic.core.errors import NoMethodError
 from symqueue.symbolic.models.chain.states import space
-from tests.numeric.models.chain.endless import a, agrees, n, tandem, walk
+from tests.numeric.models.chain.endless import a, agrees, b, k, n, pair, tandem, walk
 
 
 def busy_period(up, down):
@@ -83,6 +84,41 @@ def test_a_chain_just_past_the_limit_is_refused_from_a_small_box(monkeypatch):
     with pytest.raises(PrecisionError, match="allow 2253001 states"):
         evaluate(tandem(1, 2, 3, top=1500).stationary(a).mean())
     assert max(sizes) < 100
+
+
+QUEUE = Move(1, {b: b + 1}), Move(2, {b: b - 1})
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [
+        pair(*QUEUE, start={a: 500}),
+        pair(*QUEUE, Move(1, {a: a + 1}, when=a > 0), Move(1, {a: a - 1}), start={a: 1}),
+        MarkovChain({b: [0, oo], k: [0, 1]}, [*QUEUE, Move(1 - k, {b: b + 1}), Move(1, {k: 1}, when=Eq(b, 0))]),
+    ],
+)
+def test_a_chain_that_is_sure_to_end_as_a_stable_queue_is_not_called_null_recurrent(chain):
+    with pytest.raises(NoMethodError, match="cannot be bounded"):
+        evaluate(chain.stationary(b).mean())
+
+
+def test_classes_that_a_far_start_may_not_reach_are_not_counted():
+    def hundreds(start):
+        return MarkovChain({n: [0, oo]}, [Move(1, {n: n + 100}), Move(2, {n: n - 100})], {n: start}).stationary(n)
+
+    assert agrees(hundreds(207).mean(), "107")
+    with pytest.raises(NoMethodError, match="starts too far out"):
+        evaluate(hundreds(100_007).mean())
+
+
+def test_classes_are_called_closed_only_if_no_far_way_joins_them():
+    moves = [Move(1, {a: a + 1}), Move(2 * a, {a: a - 1}), Move(1, {b: b + 1}), Move(2 * b, {b: b - 1})]
+    moves += [Move(1, {k: side}, when=Eq(k, 0)) for side in (1, 2)]
+    bounds, bridge = {a: [0, oo], b: [0, oo], k: [0, 2]}, Move(1, {k: 3 - k}, when=a > b + 100)
+    with pytest.raises(InputError, match="has 2 closed classes"):
+        evaluate(MarkovChain(bounds, moves).stationary(a).mean())
+    with pytest.raises(NoMethodError, match="may have several closed classes"):
+        evaluate(MarkovChain(bounds, [*moves, bridge]).stationary(a).mean())
 
 
 def test_a_bound_that_is_not_whole_is_named():
