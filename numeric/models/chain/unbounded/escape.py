@@ -32,7 +32,7 @@ def stays_away(function: Lyapunov) -> bool:
 
     That is so below the height of the centre, if the height falls with the level. With a strict drift the chain may
     never come back. Otherwise the mean number of its jumps across each lower height stays above a constant; and where
-    the rates are at most linear, the times for those add up as the harmonic series does.
+    their rates are at most linear in the height, the times for those add up as the harmonic series does.
     """
     if function.rises or not (function.is_strict or function.spreads_slowly):
         return False

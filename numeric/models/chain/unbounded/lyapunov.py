@@ -142,10 +142,21 @@ class Lyapunov:
 
     @cached_property
     def spreads_slowly(self) -> bool:
-        """Whether L changes by bounded steps, at rates that are at most linear."""
+        """Whether L changes by bounded steps, and falls at rates that are at most linear in L."""
         height, pairs = self.height, [(drift.cell, change) for drift in self._drifts for change in drift.changes]
         is_bounded = all(height.along(slope) == 0 for _, change in pairs for slope in change.slopes)
-        return is_bounded and all(change.rate.line() is not None for _, change in pairs)
+        return is_bounded and all(self._is_slow(cell, change) for cell, change in pairs)
+
+    def _is_slow(self, cell: Cell, change: Change) -> bool:
+        """A variable of weight 0 may grow while L stands still, and must not speed up its fall."""
+        height, high, line = self.height, change.rate.high, change.rate.line()
+        if high is None or line is None:
+            return False
+        landing = min((height.offsets.get(target, fmpq(0)) for target in change.targets), default=fmpq(0))
+        if line[1] == 0 or height.along(change.at_corner) + landing >= height.offsets[cell]:
+            return True
+        weights = zip(self.field.stepper.endless, height.weights, strict=True)
+        return all(weight != 0 or high.degrees()[row] <= 0 for row, weight in weights)
 
     @cached_property
     def _drifts(self) -> list[Drift]:

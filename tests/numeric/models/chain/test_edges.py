@@ -102,6 +102,15 @@ def test_a_chain_that_is_sure_to_end_as_a_stable_queue_is_not_called_null_recurr
         evaluate(chain.stationary(b).mean())
 
 
+def test_a_fair_walk_that_another_variable_speeds_up_has_no_proved_infinite_mean():
+    # On the clock of the Yule process b, the tail t^(-1/2) of the passage becomes exponential: the mean is finite.
+    sped = pair(Move(b, {a: a + 1}), Move(b, {a: a - 1}), Move(b, {b: b + 1}), start={a: 1, b: 1})
+    with pytest.raises(NoMethodError, match="may be infinite"):
+        evaluate(sped.time_until(Eq(a, 0)).mean())
+    steady = pair(Move(a, {a: a + 1}), Move(a, {a: a - 1, b: b + 1}), Move(b, {b: b - 1}), start={a: 1})
+    assert evaluate(steady.time_until(Eq(a, 0)).mean()) == mpmath.inf
+
+
 def test_classes_that_a_far_start_may_not_reach_are_not_counted():
     def hundreds(start):
         return MarkovChain({n: [0, oo]}, [Move(1, {n: n + 100}), Move(2, {n: n - 100})], {n: start}).stationary(n)
