@@ -277,7 +277,8 @@ def _replaced(result: Any, rule: Mapping[Any, Any], replace: Callable[[Any], Any
         conditions = [part for old in (*result._conditions, *declared) for part in _still_to_hold(old, replace, used)]
         source = replace(result._source) if is_named else value
         cases = map(replace, result._plain.atoms(sp.Piecewise))  # two that read 0/0 may cancel
-        if is_named and any(part.has(sp.nan, sp.zoo) for part in (value, *cases)):
+        is_undefined = is_named and any(part.has(sp.nan, sp.zoo) for part in (value, *cases))
+        if is_undefined or (is_named and _loses_a_divisor(result, replace)):
             value = without_conditions(answered(source))
     except SymqueueError:
         # SymPy's own algorithms probe a formula anywhere, as `limit` does at ρ = 1.
@@ -289,6 +290,12 @@ def _replaced(result: Any, rule: Mapping[Any, Any], replace: Callable[[Any], Any
     released = (replace(node) for node in nodes if node.free_symbols <= result.free_symbols)
     gained = merged(*map(all_conditions, (value, source, *used.values(), *released)))
     return _attached(without_conditions(value), merged(conditions, gained), without_conditions(source))
+
+
+def _loses_a_divisor(result: Any, replace: Callable[[Any], Any]) -> bool:
+    """The law whose formula this is may tell, by its hook `_has_no_value(formula, replace)`."""
+    laws = (part for part in sp.preorder_traversal(result._source) if hasattr(part, "_has_no_value"))
+    return (law := next(laws, None)) is not None and law._has_no_value(result._plain, replace)
 
 
 def _leaves_its_half_line(source: sp.Basic, old: sp.Basic, new: sp.Basic) -> bool:

@@ -1,13 +1,13 @@
 """The random quantities of a chain: functions of its state, and first passage times."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import ModuleType
 from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symqueue.symbolic.core.algebra import tidy
+from symqueue.symbolic.core.algebra import is_zero, tidy
 from symqueue.symbolic.core.conditions import Requirement, merged, nonnegative
 from symqueue.symbolic.core.constant import Constant, decided
 from symqueue.symbolic.core.errors import InputError, shown
@@ -49,6 +49,12 @@ class ChainLaw(BindsState, Quantity):
 
     def _formula(self, measure: Measure) -> Exact:
         raise NotImplementedError
+
+    @staticmethod
+    def _has_no_value(formula: sp.Basic, replace: Callable[[sp.Expr], sp.Expr]) -> bool:
+        """Whether a divisor becomes a 0 that only algebra shows, as 2·2^s - 2^(s + 1). SymPy takes 0 over it for 0."""
+        divisors = (power.base for power in formula.atoms(sp.Pow) if power.exp.is_negative and power.base.is_Add)
+        return any((new := replace(old)) != old and new.free_symbols and is_zero(new) for old in divisors)
 
 
 class StateLaw(ChainLaw):

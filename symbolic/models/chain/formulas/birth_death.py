@@ -47,6 +47,7 @@ class _Ladder:
         self._outline, self.signs = outline, Signs.of_rates(outline.moves)
         self._stretches = [_Stretch(low, low, sp.S.One)]
         self._last_ratio = sp.S.One
+        self._far: tuple[sp.Expr, Region] | None = None
         n, weight = self.variable, sp.S.One
         for first, stop, (inside, births, deaths) in stretches(region, n, low, high, self._across):
             is_plain = births and deaths and all(self.signs.sign(rate, inside) == 1 for rate in births + deaths)
@@ -64,6 +65,7 @@ class _Ladder:
                 self._stretches, weight = [_Stretch(stop, stop, sp.S.One)], sp.S.One
             else:
                 self._last_ratio = sp.Add(*births) / sp.Add(*deaths)
+                self._far = (sp.Add(*births), inside) if stop is sp.oo else None
                 formula = weight * self._product(self._last_ratio, first, stop, region)
                 self._stretches.append(_Stretch(first, stop, formula))
                 weight = weight if stop is sp.oo else substituted(formula, {n: stop})
@@ -75,6 +77,13 @@ class _Ladder:
         n = self.variable
         moves = (move for move in self._outline.moves if move.changes[n] == n + shift)
         return [step.rate for move in moves if (step := self._outline.step(region, move, {n: state}))]
+
+    def total(self, region: Region) -> sp.Expr:
+        """The sum of the weights, or oo. A finite sum makes the chain stable only if it cannot explode."""
+        total = self.mass(sp.S.One, region)
+        if total is not sp.oo and self._far and self._may_explode(*self._far):
+            raise NoMethodError(f"no formula is known, since the chain may explode at the rate {shown(self._far[0])}")
+        return total
 
     def mass(self, function: sp.Expr, region: Region) -> sp.Expr:
         """Σ function(n) weight(n), or oo. What an endless sum needs to converge is added to the `signs`."""
@@ -111,6 +120,14 @@ class _Ladder:
                 )
         return sp.And(*self.convergence())
 
+    def _may_explode(self, birth: sp.Expr, inside: Region) -> bool:
+        """Not if the flow birth(n) weight(n) is bounded. Weights with a closed sum fall at least geometrically."""
+        n = self.variable
+        if not sp.Tuple(*birth.atoms(sp.Function), *(power.exp for power in birth.atoms(sp.Pow))).has(n):
+            return False  # it grows at most as a power
+        growth = substituted(birth, {n: n + 1}) / birth
+        return all(self.signs.sign(1 - ratio, inside) not in (0, 1) for ratio in (growth, growth * self._last_ratio))
+
     def _across(self, inside: Region) -> tuple[Region, list[sp.Expr], list[sp.Expr]]:
         births = self.rates(inside, self.variable, 1)
         return inside, births, self.rates(inside, self.variable + 1, -1) if births else []
@@ -133,7 +150,7 @@ def stationary_mean(chain: Any, function: sp.Expr, argument: sp.Symbol | None = 
 
     def work(region: Region) -> Exact:
         ladder = _whole_ladder(outline, region)
-        if (total := ladder.mass(sp.S.One, region)) is sp.oo:
+        if (total := ladder.total(region)) is sp.oo:
             raise InputError("the chain is not stable, so it has no stationary law")
         conditions = ladder.signs.conditions
         ladder.signs.positive += [argument] if argument else []
@@ -152,7 +169,7 @@ def stability(chain: Any) -> Exact:
 
     def work(region: Region) -> Exact:
         ladder = _whole_ladder(outline, region)
-        is_finite = ladder.mass(sp.S.One, region) is not sp.oo
+        is_finite = ladder.total(region) is not sp.oo
         return Exact(ladder.exact_convergence(region) if is_finite else sp.false, ladder.rate_conditions)
 
     return _by_cases(outline, work)
@@ -178,7 +195,7 @@ def passage_mean(chain: Any, goal: Boolean) -> Exact:
             return Exact(sp.oo)
         ends, shift = ((low, above[0][0] - 1), 1) if above else ((below[-1][1], high), -1)
         ladder = _Ladder(outline, region, *ends, start)
-        if ladder.mass(sp.S.One, region) is sp.oo:
+        if ladder.total(region) is sp.oo:
             return Exact(sp.oo, ladder.rate_conditions)
         is_finite = ladder.exact_convergence(region)
 

@@ -1,6 +1,8 @@
 """What a formula takes to be positive, and what follows from that. A rate of 0 would change the chain's states."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Self
 
 import sympy as sp
@@ -14,6 +16,16 @@ from symqueue.symbolic.core.errors import InputError, NoMethodError, shown
 from symqueue.symbolic.models.chain.move import Move
 from symqueue.symbolic.models.chain.ranges.regions import Region, as_fact
 from symqueue.symbolic.models.chain.variables import variables_in
+
+
+@dataclass(frozen=True)
+class _ForSeries(Known):
+    """Only convergence is assumed. The rules also ask for signs just to choose a form, and those are no conditions."""
+
+    assuming: Known = field(kw_only=True)
+
+    def is_inside_unit_circle(self, expression: sp.Expr) -> bool:
+        return self.assuming(1 - expression, ">") and (self(expression, ">") or self.assuming(1 + expression, ">"))
 
 
 class Signs:
@@ -78,7 +90,7 @@ class Signs:
     def known(self, region: Region, *, assumes: bool = False) -> Known:
         """For sums and products. A series `assumes` what it needs to converge."""
 
-        def decides(expression: sp.Expr, relation: str) -> bool:
+        def decides(expression: sp.Expr, relation: str, *, is_needed: bool = False) -> bool:
             if relation == "!=":  # where it is 0 the formula reads 0/0, and is asked for again
                 return not is_zero(expression)
             if relation == ">=" and as_fact(expression):
@@ -87,13 +99,14 @@ class Signs:
             if sign is None and assumes and relation == ">" and expression.free_symbols:
                 if as_fact(expression) and expression.free_symbols <= region.symbols:
                     return not region.decides(-expression)  # as for the start of a tail: a case, and no condition
-                self.assume(expression, region)
-                return True
+                if is_needed:
+                    self.assume(expression, region)
+                return is_needed
             if sign is None and relation == ">=":
                 return any(form.is_nonnegative for form in self._with_signs(expression, region))
             return sign == 1 or (sign == 0 and relation == ">=")
 
-        return Known(decides)
+        return _ForSeries(decides, assuming=Known(partial(decides, is_needed=True))) if assumes else Known(decides)
 
     def _plain_sign(self, part: sp.Expr, region: Region) -> int | None:
         if part.is_Rational:

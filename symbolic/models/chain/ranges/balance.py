@@ -60,6 +60,7 @@ class Balance(NamedTuple):
 class _Flow(NamedTuple):
     """One move, in the states of a region."""
 
+    move: Move
     source: State
     region: Region
     rate: sp.Expr
@@ -107,7 +108,7 @@ class Ranges:
     @property
     def may_have_negative_rates(self) -> bool:
         signs = Signs.of_rates(self.outline.moves)
-        rates = [(flow.rate, flow.region) for flow in self._flows if variables_in(flow.rate)]
+        rates = [(flow.rate, flow.region) for flow in self._flows if variables_in(flow.move.rate)]
         return not all(signs.known(region).decides(rate, ">=") for rate, region in rates)
 
     @property
@@ -126,7 +127,7 @@ class Ranges:
         if not (step := self.outline.step(region, move, state)):
             return None
         weight = without_binomials(region.resolved(substituted(self._weight, state)), region)
-        return _Flow(state, region, step.rate, weight, step.reached)
+        return _Flow(move, state, region, step.rate, weight, step.reached)
 
     def _balance(self, state: State, leaving: Sequence[_Flow], entering: Sequence["_Entry"], region: Region) -> Balance:
         exits = [flow for flow in leaving if region.decides_all(flow.region.facts)]

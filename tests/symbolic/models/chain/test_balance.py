@@ -190,3 +190,10 @@ def test_the_product_form_of_processor_sharing_is_proved():
     moves = [Move(lam, {a: a + 1}), Move(mu, {b: b + 1}), Move(a / (a + b), {a: a - 1}), Move(b / (a + b), {b: b - 1})]
     chain = MarkovChain({a: [0, sp.oo], b: [0, sp.oo]}, moves)
     assert check(chain.imbalance(sp.binomial(a + b, a) * lam**a * mu**b), 0).verdict == "proved"
+
+
+def test_a_constant_case_of_a_rate_may_be_negative():
+    birth = sp.Piecewise((1, n < 100), (-1, True))
+    chain = MarkovChain({n: [0, sp.oo]}, [Move(birth, {n: n + 1}), Move(2, {n: n - 1})])
+    with pytest.raises(InputError, match="negative rate in the state n = 100"):
+        check(chain.imbalance(sp.Piecewise((2**-n, n <= 100), ((-2) ** -n, True))), 0)

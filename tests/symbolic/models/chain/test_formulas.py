@@ -327,3 +327,32 @@ def test_a_claim_may_join_measures_with_and_without_a_formula():
     assert check(unsolved + idle < 2, points=points).verdict == "supported"
     assert check(unsolved, idle - 1, relation=">", points=points).verdict == "supported"
     assert check(unsolved + idle > 1, points=points).counterexample == points[0]
+
+
+def test_weights_with_a_finite_sum_do_not_make_an_explosive_chain_stable():
+    chain = walk(oo, 2 * 4**n, 4**n, start={n: 1})  # two of three steps go up, though the weights are 2^-n
+    asks = [chain.stability_condition, chain.stationary(n).mean().doit, chain.time_until(n < 1).mean().doit]
+    for ask in [*asks, walk(oo, lam * p**n, mu * p**n).stability_condition]:
+        with pytest.raises(NoMethodError, match="may explode"):
+            ask()
+    assert walk(oo, 4**n, 2 * 4**n).stationary(n).mean().doit() == Rational(1, 7)
+    assert walk(oo, lam / 2**n, mu / 2**n).stability_condition() == (2 * lam < mu)
+    assert walk(oo, lam * (n + 1) ** 3, mu * n**3).stability_condition() == (lam < mu)
+
+
+@pytest.mark.parametrize("birth", [sp.exp(-x), sp.exp(x), 2**-x, p ** (1 - x)])
+def test_a_stability_condition_asks_for_convergence_alone(birth):
+    condition = walk(oo, birth, 1).stability_condition()
+    for point in ({x: value, p: Rational(1, 3)} for value in (-2, 0, Rational(1, 2), 3)):
+        assert condition.subs(point) == (birth.subs(point) < 1)
+
+
+def test_a_stability_condition_has_no_part_that_always_holds():
+    assert walk(oo, lam, (1 - p) * mu).stability_condition() == (lam + mu * p < mu)
+
+
+def test_a_divisor_may_vanish_while_it_still_holds_a_symbol():
+    helped = endless(Move(lam, {n: n + 1}), Move(mu, {n: n - 1}), Move(nu, {n: n - 1}, when=n >= s))
+    idle = helped.probability(Eq(n, 0)).doit()  # at these values the weights are 1, 1, 1, 2/3, 4/9, ...
+    assert idle.subs({lam: 2, mu: 2, nu: 1, s: 3}) == Rational(1, 5)
+    assert idle.subs(lam, mu).subs({mu: 2, nu: 1, s: 3}) == Rational(1, 5)
