@@ -75,14 +75,16 @@ class _Stretch:
         return total
 
     def _require_convergence(self) -> None:
-        is_infinite = False
-        for base, factors in _by_base(self._formula, 0).items():
+        is_infinite, terms = False, _by_base(self._formula, 0)
+        for base, factors in terms.items():
             try:
                 self._powers.require_convergence(self._first, self._step, z := self._value(base), self._column)
             except Diverges:
                 is_sure = self._term.node is Moment and not isinstance(z, acb) and z > 0
-                if not is_sure or not sign(self._value(factors[max(factors)])):
-                    raise NoMethodError("the sum for this measure does not converge") from None
+                # Two bases may be one number written in two ways, and then their terms may cancel.
+                may_cancel = any(acb(z).overlaps(acb(self._value(other))) for other in terms if other != base)
+                if not is_sure or may_cancel or not sign(self._value(factors[max(factors)])):
+                    raise NoMethodError("the sum for this measure is not known to converge") from None
                 is_infinite = True
         if is_infinite:
             raise Diverges

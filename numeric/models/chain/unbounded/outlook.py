@@ -23,6 +23,9 @@ from symqueue.symbolic.models.chain.far.jumps import Jump
 from symqueue.symbolic.models.chain.states import StateSpace
 from symqueue.symbolic.models.chain.tabulating import Integers
 
+_MOST_BITS = 2**20
+"""The precision must make up for the size of a bound, so a larger one is of no use."""
+
 
 class Climb(NamedTuple):
     """The level rises by at most `longest` at a jump, and by at most `speed` + `gain` level in a unit of time."""
@@ -65,7 +68,7 @@ class Outlook:
         if not bounds[0] < 2**64 and (self._climb is None or self._climb.gain > 0 or growth.rate > 0):
             with suppress(NoMethodError):
                 bounds.append(self._by_returning(growth, exits, arb(time)))
-        if not min(bounds).is_finite():
+        if not min(bounds) < arb(2) ** _MOST_BITS:
             raise NoMethodError(
                 "the function grows too fast for a bound on its mean at this time, which may be infinite"
             )

@@ -111,6 +111,18 @@ def test_a_fair_walk_that_another_variable_speeds_up_has_no_proved_infinite_mean
     assert evaluate(steady.time_until(Eq(a, 0)).mean()) == mpmath.inf
 
 
+def test_diverging_terms_that_cancel_do_not_make_a_mean_infinite():
+    zero = (1 + sp.sqrt(2)) ** (2 * n) - (3 + 2 * sp.sqrt(2)) ** n
+    with pytest.raises(NoMethodError, match="not known to converge"):
+        evaluate(walk(1, 2).stationary(zero**2).mean())
+    assert evaluate(walk(1, 2).stationary((3**n - 2**n) ** 2).mean()) == mpmath.inf
+
+
+def test_a_bound_too_vast_for_any_precision_is_refused():
+    with pytest.raises(NoMethodError, match="grows too fast"):
+        evaluate(MarkovChain({n: [0, oo]}, [Move(1, {n: n + 30})]).at(1, 10**n).mean())
+
+
 def test_classes_that_a_far_start_may_not_reach_are_not_counted():
     def hundreds(start):
         return MarkovChain({n: [0, oo]}, [Move(1, {n: n + 100}), Move(2, {n: n - 100})], {n: start}).stationary(n)
