@@ -18,7 +18,7 @@ class _Count(QueueCount):
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         if n != 1:
-            return super()._moment(n)
+            return None if self.model._leaves_finiteness_open(n) else super()._moment(n)
         stay = Moment(self._stay, 1)
         return stay if stay is sp.oo else self.model.arrival_rate * stay
 

@@ -108,6 +108,15 @@ class PriorityClass(StandardQueue):
         # The first class that falls behind fills all the time that is left, and those below it are never served.
         return [*lower, ((1 - queue._loads[last]) / Moment(queue.services[last], 1), queue.services[last])]
 
+    def _leaves_finiteness_open(self, order: sp.Expr) -> bool:
+        """Whether a moment is infinite only if some lower class is ever served, and that is not known.
+
+        A bare `oo` could not carry that condition.
+        """
+        queue, met = self._queue, range(self._above + 1 + len(self._in_the_way))
+        first = next((j for j in met if Moment(queue.services[j], order + 1) is sp.oo), 0)
+        return first > self._above + 1 and decided(queue._loads[first] < 1) is not sp.true
+
     @property
     def _interruption_rate(self) -> sp.Expr:
         """That of the arrivals who hold up a service of this class."""

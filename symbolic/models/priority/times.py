@@ -54,6 +54,8 @@ class _Time(QueueTime):
 
     def _moment(self, n: sp.Expr) -> sp.Expr | None:
         """The series gives the first two as well, but not in the textbooks' form."""
+        if self.model._leaves_finiteness_open(n):
+            return None
         if n not in (1, 2):
             return super()._moment(n)
         own, queue = self.model, self.model._queue

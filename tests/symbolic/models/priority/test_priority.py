@@ -11,6 +11,8 @@ from symqueue import (
     InputError,
     Lomax,
     NoMethodError,
+    Pareto,
+    PrecisionError,
     PriorityQueue,
     Uniform,
     check,
@@ -104,3 +106,23 @@ def test_many_classes_have_a_total_mean_only():
     assert number.mean() == sp.Rational(7, 3)
     with pytest.raises(NoMethodError, match="up to 6 classes"):
         evaluate(number.pmf(1))
+
+
+def _above_a_heavy_tail(middle_rate):
+    return PriorityQueue([sp.S.Half, middle_rate, 1], [ONE, ONE, Pareto(sp.Rational(3, 2), 1)]).of_class(1)
+
+
+def test_a_heavy_tail_that_is_never_served_makes_no_moment_infinite():
+    """With classes 1 and 2 filling the server, class 1 waits as long as one stays in M/M/1 at the load 1/2."""
+    rate = sp.Symbol("rate", positive=True)
+    wait, waiting = _above_a_heavy_tail(rate).waiting_time, _above_a_heavy_tail(rate).number_in_queue
+    for measure, value in ((wait.mean(), 2), (wait.var(), 4), (wait.moment(3), 48), (waiting.moment(2), 3)):
+        assert measure.subs(rate, sp.S.Half) == value
+        assert measure.subs(rate, sp.Rational(1, 4)) is sp.oo
+        with pytest.raises(InputError, match="does not hold"):
+            measure.subs(rate, 1)
+
+
+def test_a_load_of_1_in_disguise_is_not_taken_to_leave_time_for_a_heavy_tail():
+    with pytest.raises(PrecisionError, match="cannot decide"):
+        evaluate(_above_a_heavy_tail((sp.sin(1) ** 2 + sp.cos(1) ** 2) / 2).waiting_time.mean())
