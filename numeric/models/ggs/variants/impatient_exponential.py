@@ -55,6 +55,8 @@ def _fall(queue: GIGs, leaving: arb) -> tuple[arb, arb] | None:
 @per_precision
 def _found(queue: GIGs) -> Masses:
     traffic, servers = traffic_of(queue), int(queue.servers)
+    if servers >= MAX_CAPACITY:
+        raise PrecisionError(f"{servers} servers are past the limit of {MAX_CAPACITY - 1} for GI/M/s+M; use simulate")
     arrival, service = real_of(1 / traffic.mean_gap), real_of(1 / traffic.mean_service)
     patience = arb(real_of(room_of(queue).patience_rate))
     staying = gap_transform(queue, patience.min(service))

@@ -5,7 +5,18 @@ from fractions import Fraction as F
 import pytest
 from flint import arb, fmpq
 
-from symqueue import Deterministic, Erlang, Exponential, GIGs, HyperExponential, Mixture, Queue, enclose, evaluate
+from symqueue import (
+    Deterministic,
+    Erlang,
+    Exponential,
+    GIGs,
+    HyperExponential,
+    Mixture,
+    PrecisionError,
+    Queue,
+    enclose,
+    evaluate,
+)
 from symqueue.numeric.evaluator.precision import working
 from symqueue.numeric.evaluator.program import real_of
 from symqueue.numeric.models.ggs.variants import impatient_exponential, impatient_phases
@@ -65,3 +76,9 @@ def test_bursts_of_arrivals_against_endless_servers(assert_digits):
     """Where patience ends as fast as service, the number in the system is that of GI/M/inf."""
     impatient, endless = GIGs(BURSTS, Exponential(1), 2, patience=Exponential(1)), Queue("G/M/inf", BURSTS, 1)
     assert_digits(evaluate(impatient.number_found.sf(4), 12), evaluate(endless.number_found.sf(4), 15), 10)
+
+
+def test_too_many_servers_are_named_as_the_cause():
+    queue = GIGs(Deterministic(1), Exponential(1), impatient_exponential.MAX_CAPACITY, patience=PATIENCE)
+    with pytest.raises(PrecisionError, match="500 servers are past the limit of 499"):
+        evaluate(queue.number_found.mean())
