@@ -129,7 +129,8 @@ def _compared(figure: Figure, tolerance: Tolerance | None, result: Result, *, is
         text = significant(value, _DIGITS_AGAINST_EXACT)
         return Judgement(text == figure.text, text, text, None, "", is_proved, False if figure.margin else None)
     printed = from_rational(figure.unscaled)
-    place = fmpq(0) if figure.kind == "exact" else fmpq(10) ** Printed(figure.text).exponent
+    is_plain_zero = printed == 0 and figure.text.endswith("e0")  # in this style, 0.004 would be 4.00e-3
+    place = fmpq(0) if figure.kind == "exact" or is_plain_zero else fmpq(10) ** Printed(figure.text).exponent
     gap = abs(printed - value)
     rooms = [(from_rational(figure.margin.unscaled) if figure.margin else place / 2) - gap]
     if tolerance is not None:

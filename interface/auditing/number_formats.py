@@ -63,6 +63,7 @@ def displayed(number: Decimal, pattern: str) -> str:
             return f"{round(number * int(fraction[1]))}/{fraction[1]}"
         nearest = Fraction(number).limit_denominator(10 ** len(fraction[1]) - 1)
         return f"{nearest.numerator}/{nearest.denominator}"
+    code = re.sub(r"[\s'’]", "", code)  # these only group the digits, as in # ##0.00
     digits = re.search(r"(?=\.?[0#?])([0#?,]*)(?:\.([0#?]*))?(,*)(E[+-])?", code, re.IGNORECASE)
     if digits is None or (number == 0 and "0" not in digits[0]):  # as in the accounting format's "-"??
         return _words(section)
@@ -76,6 +77,11 @@ def displayed(number: Decimal, pattern: str) -> str:
         rounded = Decimal(_rounded(number, power, decimals)).scaleb(power, _WIDE)  # 9.99 may become 1.0e1
         power = rounded.adjusted() // stride * stride + (not whole) if rounded else power
     return f"{_rounded(number, power, decimals)}{f'e{power}' if exponent or power else ''}{percent}"
+
+
+def ends_in_percent(number: Decimal, pattern: str) -> bool:
+    """Also if the sign is quoted, as in 0.0"%", which shows 12.5 as 12.5%."""
+    return _words(_section(number, pattern)).endswith("%")
 
 
 def _rounded(number: Decimal, power: int, decimals: str) -> str:

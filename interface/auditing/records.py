@@ -106,6 +106,7 @@ def data_lines(header: Header, below: list[Row], used: list[int]) -> tuple[list[
                     f"row {at.number} may give {name} a new value; write it as {name} = 0.5 is written, or take it out"
                 )
             _refuse_a_shift(header, row, last, width, used)
+            _refuse_a_setting_beside_data(header, row, panel)
             lines.append(Line(row, panel))
         elif _starts_a_table(header, row, bool(is_comment)):
             raise InputError(f"row {row.number} starts a second table; audit one table at a time")
@@ -153,6 +154,14 @@ def _refuse_an_earlier_panel(header: Header, above: list[Row], used: list[int]) 
             raise InputError(
                 f"row {row.number} has no value for {names}; set it in a row of its own, next to the header"
             )
+
+
+def _refuse_a_setting_beside_data(header: Header, row: Row, panel: dict[str, Datum]) -> None:
+    """It may hold for that row alone, or from there on."""
+    for index in row.filled if panel else ():
+        for name, value in settings_in(row.cells[index].text, header.names)[0].items():
+            if panel.get(name, value) != value:
+                raise InputError(f"{header.place(row, index)} gives {name} a new value; set it in a row of its own")
 
 
 def _refuse_a_shift(header: Header, row: Row, last: int, width: int, used: list[int]) -> None:

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from symqueue.auditing.number_formats import SPREADSHEET_DIGITS, Rule, displayed, pattern_for
+from symqueue.auditing.number_formats import SPREADSHEET_DIGITS, Rule, displayed, ends_in_percent, pattern_for
 from symqueue.auditing.pages import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Datum, Page, Row, too_many_cells, trimmed
 from symqueue.symbolic.core.errors import InputError, SymqueueError, shown, suggestion
 
@@ -160,6 +160,8 @@ def _datum(cell: Any, written: Any, rules: list[Rule]) -> Datum:
         fault = "takes its digits from a rule of conditional formatting that is not read; save the sheet as CSV"
         return Datum(str(number), str(number), fault)
     text = displayed(number, pattern)
+    if "%" in pattern and not text.endswith("%") and ends_in_percent(number, pattern):
+        return Datum(f"{text}%", stored=f"{number}%")
     is_fraction = re.fullmatch(r"-?\d+/[1-9]\d*", text)
     is_that_fraction = is_fraction and abs(Fraction(text) - Fraction(number)) <= abs(Fraction(number)) / 10**14
     if is_fraction and not is_that_fraction:

@@ -390,3 +390,18 @@ def test_an_audit_that_was_pickled_with_one_measure_is_restored():
     later = ("_left_out", "_measures", "_has_several")
     restored.__setstate__({name: value for name, value in vars(result).items() if name not in later})
     assert (restored.text(), restored.json(), restored.csv()) == (result.text(), result.json(), result.csv())
+
+
+def test_a_zero_in_scientific_style_stands_for_zero_alone():
+    text = "x,y\n0.004,0.00E+00\n1e-30,0.0e0\n0,0.00E+00\n0.004,0.00\n4e-6,0.00e-3\n"
+    cells = audited(text, "x").cells
+    assert [cell.status for cell in cells] == ["wrong", "wrong", "matches", "matches", "matches"]
+    assert cells[0].right == "4.00e-3"
+    assert audited("x,y\n1,0.00E+00\n", "sin(x)^2 + cos(x)^2 - 1").ok
+
+
+def test_a_new_setting_beside_the_data_is_refused():
+    text = "rho=0.5\nx,tail,note\n1,0.3033,rho=0.5\n"
+    assert audited(text).ok
+    with pytest.raises(InputError, match=r"row 4, column 3 .* gives rho a new value"):
+        audited(text + "1,0.1181,rho=0.25\n")

@@ -66,10 +66,29 @@ def rewritten(file, old, new):
         ("0", "0.00;0.0", "0.00"),
         ("-0.25", '0.000"a;b";@', "-0.250"),
         ("1234", '0.0,"k"', "1.2e3"),
+        ("0.5234567", "# ##0.000", "0.523"),
+        ("1234.567", "#'##0.00", "1234.57"),
+        ("0.5234567", "0.000 000", "0.523457"),
+        ("0.0005234", "0.00 E+00", "5.23e-4"),
     ],
 )
 def test_a_number_has_the_digits_that_its_format_shows(number, pattern, text):
     assert displayed(Decimal(number), pattern) == text
+
+
+@pytest.mark.parametrize("pattern", ['0.0"%"', r"0.0\ \%", 'General"%"'])
+def test_a_quoted_percent_sign_counts_as_it_shows(pattern):
+    def formats(sheet):
+        for place in ("A2", "B2", "B3"):
+            sheet[place].number_format = pattern
+        sheet["B4"].number_format = "0.0_%"  # only a blank of that width
+
+    result = audit(saved([["x", "y"], [12.5, 12.5], [0.5, 0.5], [0.5, 0.5]], formats), "x")
+    assert [(str(cell.point["x"]), cell.printed, cell.status) for cell in result.cells] == [
+        ("1/8", "12.5%", "matches"),
+        ("1/2", "0.5%", "wrong"),
+        ("1/2", "0.5", "matches"),
+    ]
 
 
 def test_values_are_judged_as_shown_and_parameters_taken_as_stored():
