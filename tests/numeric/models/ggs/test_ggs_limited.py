@@ -14,6 +14,7 @@ from symqueue import (
     ImpatientQueue,
     Lognormal,
     Lomax,
+    Mixture,
     NoMethodError,
     PhaseType,
     PrecisionError,
@@ -215,6 +216,16 @@ def test_endless_servers_with_exponential_service():
         for measure in (lambda law: law.pmf(2), lambda law: law.sf(5), lambda law: law.var()):
             assert_same(*(measure(getattr(q, name)) for q in (queue, many)))
     assert GIGs(Uniform(0, 1), Gamma(R(1, 2), mean=3), sp.oo).number_in_system.mean() == 6
+
+
+@pytest.mark.parametrize("zeros", [R(1, 2), R(3, 5)])
+def test_endless_servers_with_arrivals_in_bursts(zeros):
+    """These are Poisson batches of geometric size. The counts are negative binomial, with one more stage as found."""
+    queue = GIGs(Mixture([zeros, 1 - zeros], [Deterministic(0), Exponential(2 * zeros)]), Exponential(1), sp.oo)
+    for law, stages in ((queue.number_in_system, 2), (queue.number_found, 3)):
+        masses = [sp.binomial(n + stages - 1, n) * (1 - zeros) ** stages * zeros**n for n in range(4)]
+        assert_same(law.pmf(3), masses[3])
+        assert_same(law.sf(3), 1 - sum(masses))
 
 
 def test_clockwork():
