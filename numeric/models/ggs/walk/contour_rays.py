@@ -65,6 +65,8 @@ class Ray:
             except Unbounded:
                 return INFINITE, INFINITE
             sums.append(sum(size * weight for (size, _), weight in zip(sizes, self.weights, strict=True)).upper())
+            if sums[-1].is_nan() or any(power.is_nan() for _, power in sizes):  # `max` would pass over it
+                return INFINITE, INFINITE
             degree = max(degree, *(power.upper() for _, power in sizes))
         return (max(sums), degree) if degree <= 0 else (INFINITE, INFINITE)
 
