@@ -15,6 +15,7 @@ _LONGEST_LINE = 131_072
 _SAMPLED_LINES = 300
 _COMMENT = re.compile(r"(?:[#%!]+|//)\s*(?:(?:columns|fields):\s*)?", re.IGNORECASE)
 _WORDS_ABOVE_A_LINE = re.compile(r'^( +[^\W\d].*|".*)\n(?=(.*))', re.MULTILINE)
+_REMARK = re.compile(r"\s#")
 _GAP = re.compile(r"[ \t\xa0]{2,}")
 _JOINING_SIGN = re.compile(r"\s?(\(?(?:±|\+/-|\+-)|[=×])\s?|\s(\\)\s|(?<=\d)\s(%)|(?<=failed) (?=\(\d)")
 _WORD = r'"([^"]*)"|(\S+)'
@@ -41,7 +42,7 @@ def _rows(text: str) -> Iterator[Row]:
             cells = [Datum(cell.text.removesuffix(",")) for cell in cells]
         if _sets_parameters(cells):
             cells = [Datum(line.replace("\t", " "))]
-        yield Row(number, cells, is_comment)
+        yield Row(number, cells, is_comment, "".join(_REMARK.split(line, maxsplit=1)[1:]))
 
 
 def _with_index_heading(text: str) -> str:
@@ -74,7 +75,7 @@ def _lines(text: str) -> Iterator[tuple[int, str, bool]]:
 
 
 def _values(line: str) -> list[Datum]:
-    return _split(re.split(r"\s#", line, maxsplit=1)[0], _WORD)
+    return _split(_REMARK.split(line, maxsplit=1)[0], _WORD)
 
 
 def _split(line: str, pattern: str) -> list[Datum]:

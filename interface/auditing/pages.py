@@ -31,6 +31,8 @@ class Row(NamedTuple):
     number: int
     cells: list[Datum]
     is_comment: bool = False
+    remark: str = ""
+    """A comment after the cells."""
 
     def cell(self, index: int) -> Datum:
         return self.cells[index] if index < len(self.cells) else Datum()

@@ -158,10 +158,13 @@ def _refuse_an_earlier_panel(header: Header, above: list[Row], used: list[int]) 
 
 def _refuse_a_setting_beside_data(header: Header, row: Row, panel: dict[str, Datum]) -> None:
     """It may hold for that row alone, or from there on."""
-    for index in row.filled if panel else ():
-        for name, value in settings_in(row.cells[index].text, header.names)[0].items():
+    if not panel:
+        return
+    for index, text in [*((index, row.cells[index].text) for index in row.filled), (None, row.remark)]:
+        for name, value in settings_in(text, header.names)[0].items():
             if panel.get(name, value) != value:
-                raise InputError(f"{header.place(row, index)} gives {name} a new value; set it in a row of its own")
+                place = f"the comment in row {row.number}" if index is None else header.place(row, index)
+                raise InputError(f"{place} gives {name} a new value; set it in a row of its own")
 
 
 def _refuse_a_shift(header: Header, row: Row, last: int, width: int, used: list[int]) -> None:

@@ -405,3 +405,10 @@ def test_a_new_setting_beside_the_data_is_refused():
     assert audited(text).ok
     with pytest.raises(InputError, match=r"row 4, column 3 .* gives rho a new value"):
         audited(text + "1,0.1181,rho=0.25\n")
+
+
+def test_a_new_setting_in_a_comment_after_the_data_is_refused():
+    text = "# rho=0.5\nx tail\n1 0.3033 # rho=0.5\n2 0.1839 # seed=7\n"
+    assert audited(text).ok
+    with pytest.raises(InputError, match="the comment in row 5 gives rho a new value"):
+        audited(text + "1 0.1181  # rho = 0.25\n")
