@@ -24,7 +24,6 @@ from symqueue.numeric.evaluator.balls import Number, Real, widened
 from symqueue.numeric.evaluator.precision import per_precision, working
 from symqueue.numeric.methods.network import Integers, Mask, Masses, Network
 from symqueue.numeric.methods.occupation import longest_stay, occupation
-from symqueue.numeric.methods.rough_inverse import RoughInverse
 
 _ROUGH_BITS = 60, 400
 
@@ -33,13 +32,11 @@ class Cut:
     """The transitions numbered `escapes` leave the cut. All others that lead outside the network end the run.
 
     For a stationary law, the network is one that is left on the next return to the start. The centre must hold every
-    state that the chain can reach and where the drift inequality is not known. `inverse` is as for `occupation`.
+    state that the chain can reach and where the drift inequality is not known.
     """
 
-    def __init__(
-        self, network: Network, start: int, escapes: Integers, centre: Mask, inverse: RoughInverse | None = None
-    ) -> None:
-        self._network, self._start, self._escapes, self._inverse = network, start, escapes, inverse
+    def __init__(self, network: Network, start: int, escapes: Integers, centre: Mask) -> None:
+        self._network, self._start, self._escapes = network, start, escapes
         self._centre = centre | (np.arange(network.size) == start)
 
     @property
@@ -76,7 +73,7 @@ class Cut:
         """s and p. One solution from all the states of the centre at once gives their sums."""
         for bits in _ROUGH_BITS:
             with working(bits):
-                times = occupation(self._network, self._centre, inverse=self._inverse)
+                times = occupation(self._network, self._centre)
                 stay, chance = arb(times.total()), arb(self._network.flow(times, self._escapes))
             if chance.rad() < 0.1:
                 break
@@ -85,4 +82,4 @@ class Cut:
 
 @per_precision
 def _times(cut: Cut) -> Masses:
-    return occupation(cut._network, cut._start, inverse=cut._inverse)
+    return occupation(cut._network, cut._start)

@@ -29,17 +29,14 @@ _BITS_PER_ROUND = 36
 _LARGE = 200_000
 
 
-def occupation(network: Network, start: Start, power: int = 1, inverse: RoughInverse | None = None) -> Masses:
-    """The row `start` of A^-power, or the sum of several rows. Every state must lead to the outside.
-
-    An `inverse` that knows the network's structure may stand in for the general ones; it is that of the true rates.
-    """
+def occupation(network: Network, start: Start, power: int = 1) -> Masses:
+    """The row `start` of A^-power, or the sum of several rows. Every state must lead to the outside."""
     whole = network.whole_rates()
-    if inverse is None and network.size <= _ALWAYS_ELIMINATED:
+    if network.size <= _ALWAYS_ELIMINATED:
         return _elimination(network).times(whole, start, power)
     title = f"solving a chain of {network.size} states"
     with long_work(title, is_surely_long=network.size > _LARGE) as say, np.errstate(all="ignore"):
-        for rough in [inverse] if inverse else _rough_inverses(network, whole):
+        for rough in _rough_inverses(network, whole):
             seconds = _seconds_to_refine(network, rough, power)
             if _is_quicker_to_eliminate(network, rough, seconds):
                 break
@@ -49,7 +46,7 @@ def occupation(network: Network, start: Start, power: int = 1, inverse: RoughInv
                     "work; ask for fewer digits, or for a value that is not so small"
                 )
             with suppress(Stalled):
-                return _Refinement(network, whole, rough, say, is_scaled=inverse is None).times(start, power)
+                return _Refinement(network, whole, rough, say).times(start, power)
     if not _can_be_factored(network) or _seconds_to_eliminate(network, _elimination(network).work) > MAX_SECONDS:
         raise PrecisionError(
             f"the time scales of this chain lie too far apart for its {network.size} states; make it smaller"
@@ -118,15 +115,13 @@ def _is_quicker_to_eliminate(network: Network, rough: RoughInverse, seconds: flo
 
 
 class _Refinement:
-    def __init__(
-        self, network: Network, whole: WholeRates, rough: RoughInverse, say: Callable[[str], None], is_scaled: bool
-    ) -> None:
+    def __init__(self, network: Network, whole: WholeRates, rough: RoughInverse, say: Callable[[str], None]) -> None:
         self._network, self._whole, self._rough, self._say = network, whole, rough, say
         self._flows = Flows(network, whole.weights)
         self._kept_bits = 56 + _spread(whole)  # a step for a fast state must be as fine as one for a slow state
         top = whole.weights.max()
         self._octave = top.bit_length()
-        self._to_octave = (1 << self._octave) / top * (1.0 if is_scaled else float(top * whole.unit))
+        self._to_octave = (1 << self._octave) / top
         is_known = whole.doubt == 0 and "longest stay" in network.kept
         self._longest_stay = (longest_stay(network) * whole.unit).upper() if is_known else self._bound_on_stays()
         network.kept.setdefault("longest stay", (self._longest_stay * network.forest_factor(whole, 1)).upper())

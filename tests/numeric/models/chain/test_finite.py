@@ -152,7 +152,7 @@ def test_a_thick_chain_goes_by_sweeps():
     assert empty in enclose(MarkovChain(dict.fromkeys((a, b, c), (0, 22)), moves).stationary(a + b + c).pmf(0))
 
 
-def test_the_bound_holds_for_a_bad_inverse():
+def test_the_bound_holds_for_a_bad_inverse(monkeypatch):
     class Poor:
         def left(self, row):
             return 0.9 * row @ inverse
@@ -160,10 +160,12 @@ def test_the_bound_holds_for_a_bad_inverse():
         def right(self, column):
             return inverse @ column
 
-    inverse = np.linalg.inv([[3, -1], [-2, 2]])
+    monkeypatch.setattr("symqueue.numeric.methods.occupation._ALWAYS_ELIMINATED", 0)
+    monkeypatch.setattr("symqueue.numeric.methods.occupation._rough_inverses", lambda *_: [Poor()])
+    inverse = np.linalg.inv([[1.5, -0.5], [-1, 1]])  # of the matrix over its largest rate
     edges = map(np.array, ([0, 0, 1], [1, 2, 0], [0, 1, 1]))
     with working(64):
-        times = occupation(Network(2, *edges, lambda: [fmpq(1), fmpq(2)]), 0, inverse=Poor())
+        times = occupation(Network(2, *edges, lambda: [fmpq(1), fmpq(2)]), 0)
         first, second = times.totals(Grouping(np.arange(2), 2))
     assert first.contains(arb(0.5)) and second.contains(arb(0.25)) and 0 < first.rad() < 1e-15
 
